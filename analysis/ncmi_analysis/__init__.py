@@ -1,0 +1,1 @@
+"""Readers, audit and reports for ns-3 traces."""

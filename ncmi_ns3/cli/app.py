@@ -1,0 +1,27 @@
+"""The list of commands, and how errors become exit statuses."""
+
+import os
+import sys
+
+import typer
+
+from ncmi_ns3.errors import InputError, SimulationError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def root() -> None:
+    """Cooperative network coding over LTE eMBMS and WiFi ad hoc, in ns-3."""
+
+
+def main() -> None:
+    """Exit with 0 if the command ran, 1 if it failed, 2 for bad input."""
+    try:
+        app(prog_name="ncmi")
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Keep the interpreter's last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, SimulationError, OSError) as error:
+        print(f"ncmi: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

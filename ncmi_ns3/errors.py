@@ -1,0 +1,13 @@
+"""Errors that are the user's to mend, and so are shown as one line and never as a traceback."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the key or file, the value, and what would be accepted."""
+
+
+class IllegalMove(InputError):
+    """A scheme asked for a transmission that the node cannot make."""
+
+
+class SimulationError(RuntimeError):
+    """The input was good but the work could not be done: no usable ns-3, say, or a full disk."""
