@@ -1,0 +1,97 @@
+"""What a scheme is shown: the state of the group in one generation, as far as the deciding node knows it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+
+from ncmi_ns3.coding.masks import full_mask, members
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    """What the base station can tell about the two links when it asks for a move."""
+
+    #: The bearer has no new content to carry, so a repair displaces nothing.
+    spare: bool = True
+    #: Estimated time for WiFi alone to repair this generation and the earlier ones. Infinite if unknown.
+    wifi_drain_s: float = math.inf
+    #: Estimated time from the reports that this state rests on until a cellular repair gets through.
+    cellular_delay_s: float = 0.0
+
+
+class Group:
+    """Packets count from 0 within the generation. Devices that the node has not heard from are absent.
+
+    The methods, with ``size``, ``senders``, ``lockstep`` and ``outlook``, are public. The masks
+    are the same facts in the form that the built-in schemes compute with.
+    """
+
+    def __init__(self, size: int, seed: int) -> None:
+        self.size = size
+        #: The devices that can send now, in ascending order.
+        self.senders: tuple[int, ...] = ()
+        #: Both links move once per slot on exact state, the cellular link first: the paper's model.
+        self.lockstep = False
+        self.outlook = Outlook()
+        #: Per device, the packets that it is not known to have decoded.
+        self.missing: dict[int, int] = {}
+        #: Per device, those of ``missing`` that it will still lack if all repairs on their way arrive.
+        self.open: dict[int, int] = {}
+        #: Per device, the packets that will then be no pivot of its matrix.
+        self.unseen: dict[int, int] = {}
+        #: Goes up at any news other than the arrival of a repair, so a plan holds while it stays the same.
+        self.epoch = 0
+        self._seed = seed
+
+    @property
+    def devices(self) -> tuple[int, ...]:
+        return tuple(sorted(self.missing))
+
+    def wants(self, device: int) -> frozenset[int]:
+        """The packets that the device will still lack once the repairs on their way have arrived."""
+        return frozenset(members(self.open[device]))
+
+    def has(self, device: int) -> frozenset[int]:
+        """The packets that the device is known to have decoded, and so can send or cancel from an XOR."""
+        return frozenset(members(full_mask(self.size) & ~self.missing[device]))
+
+    def needs(self, device: int) -> int:
+        """How many more innovative packets the device needs, beyond those on their way."""
+        return self.unseen[device].bit_count()
+
+    def rank(self, device: int) -> int:
+        """The size of the device's Has set, coded packets included."""
+        return self.size - self.unseen[device].bit_count()
+
+    def helps(self, sender: int, device: int) -> bool:
+        """Whether a mix from ``sender`` is known to be innovative for ``device``."""
+        return bool(self.unseen[device] & ~self.unseen[sender])
+
+    def helpers(self) -> list[int]:
+        """The senders whose mix would help some device."""
+        unseen, needed = self.unseen, self.needed_mask()
+        return [sender for sender in self.senders if needed & ~unseen[sender]]
+
+    def lacking(self) -> frozenset[int]:
+        """The packets that only the base station can supply: the paper's M_c."""
+        return frozenset(members(self.lacking_mask()))
+
+    def choose(self, devices: Iterable[int]) -> int:
+        """One of these devices at random, but the same one at every node that holds the same state."""
+        return max(devices, key=lambda device: hash((self._seed, device, self.rank(device))))
+
+    def needed_mask(self) -> int:
+        """Not 0 while any device needs more than is on its way."""
+        return reduce(or_, self.unseen.values(), 0)
+
+    def open_mask(self) -> int:
+        """The packets that some device still wants."""
+        return reduce(or_, self.open.values(), 0)
+
+    def lacking_mask(self) -> int:
+        lacking = self.needed_mask()
+        for sender in self.senders:
+            lacking &= self.unseen[sender]
+        return lacking

@@ -1,0 +1,56 @@
+"""NCMI-Instant (Section IV-B of the paper): XORs that decode on arrival."""
+
+from ncmi_ns3.coding.masks import members
+from ncmi_ns3.schemes.group import Group
+from ncmi_ns3.schemes.grouping import Groups, group_packets
+from ncmi_ns3.schemes.scheme import Move, Scheme, Xor
+
+
+class Instant(Scheme):
+    """Works through Algorithm 1's groups: the base station from the front, the devices from the back.
+
+    What is left of a half-sent group stays in its place, so whichever link comes to it finishes it.
+    The paper loses no repairs. Here a loss, like any report, has the remaining packets grouped anew.
+    """
+
+    name = "instant"
+
+    def __init__(self) -> None:
+        self._epoch = -1
+        self._groups = Groups((), (), (), 0)
+
+    def cellular(self, group: Group) -> Move | None:
+        if wanted := group.open_mask():
+            groups = self._plan(group, wanted)
+            for vector in (*groups.common, *groups.local, *groups.direct):
+                if vector & wanted:
+                    return Xor(members(vector & wanted))
+        return None
+
+    def local(self, group: Group) -> Move | None:
+        wanted = group.open_mask()
+        if not wanted or not group.senders:
+            return None
+        groups = self._plan(group, wanted)
+        richest = group.devices[groups.richest]
+        for vector in reversed((*groups.local, *groups.direct)):
+            if left := vector & wanted:
+                if richest in group.senders and not left & group.missing[richest]:
+                    return Xor(members(left), richest)
+                if move := _largest_part(group, left):
+                    return move
+        return None
+
+    def _plan(self, group: Group, wanted: int) -> Groups:
+        if self._epoch != group.epoch:
+            self._epoch = group.epoch
+            self._groups = group_packets(tuple(group.missing[device] for device in group.devices), wanted)
+        return self._groups
+
+
+def _largest_part(group: Group, vector: int) -> Xor | None:
+    """A device that wants none of the vector sends it whole; otherwise one sends all but its own want."""
+    whole = [sender for sender in group.senders if not vector & group.missing[sender]]
+    sender = group.choose(whole or group.senders)
+    part = vector & ~group.missing[sender]
+    return Xor(members(part), sender) if part else None

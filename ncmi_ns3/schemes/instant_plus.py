@@ -1,0 +1,5 @@
+from ncmi_ns3.schemes.instant import Instant
+
+
+class InstantPlus(Instant):
+    name = "instant-plus"

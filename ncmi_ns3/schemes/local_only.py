@@ -1,0 +1,27 @@
+"""The paper's baseline "Single-Interface NC, via Local Area Links"."""
+
+from ncmi_ns3.coding.masks import lowest
+from ncmi_ns3.schemes.batch import largest_has_mix
+from ncmi_ns3.schemes.group import Group
+from ncmi_ns3.schemes.scheme import Move, Scheme, Xor
+
+
+class LocalOnly(Scheme):
+    """The base station sends M_c, uncoded, and nothing else. The devices follow Batch's local rule.
+
+    In the paper's model it uses one link at a time. Elsewhere the devices do not wait for M_c: they
+    could not tell what the group lacks from what only their own neighbours lack.
+    """
+
+    name = "local-only"
+
+    def __init__(self) -> None:
+        self._slot_taken = False
+
+    def cellular(self, group: Group) -> Move | None:
+        lacking = group.lacking_mask()
+        self._slot_taken = group.lockstep and bool(lacking)
+        return Xor([lowest(lacking)]) if lacking else None
+
+    def local(self, group: Group) -> Move | None:
+        return None if self._slot_taken else largest_has_mix(group)

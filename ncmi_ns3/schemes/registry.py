@@ -1,0 +1,66 @@
+"""Schemes by name: the built-in ones, those registered in this process, and those of entry points."""
+
+import difflib
+import inspect
+import re
+from importlib.metadata import entry_points
+from typing import TypeVar
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.schemes.adaptive import Adaptive
+from ncmi_ns3.schemes.batch import Batch
+from ncmi_ns3.schemes.cellular_only import CellularOnly
+from ncmi_ns3.schemes.instant import Instant
+from ncmi_ns3.schemes.instant_plus import InstantPlus
+from ncmi_ns3.schemes.local_only import LocalOnly
+from ncmi_ns3.schemes.no_coding import NoCoding
+from ncmi_ns3.schemes.scheme import Scheme
+
+ENTRY_POINT_GROUP = "ncmi_ns3.schemes"
+BUILT_IN: dict[str, type[Scheme]] = {
+    scheme.name: scheme
+    for scheme in (Batch, Instant, NoCoding, CellularOnly, LocalOnly, InstantPlus, Adaptive)
+}
+
+_registered: dict[str, type[Scheme]] = {}
+_S = TypeVar("_S", bound=type[Scheme])
+
+
+def register_scheme(scheme: _S) -> _S:
+    """Make a :class:`Scheme` subclass available under its ``name``. Works as a class decorator.
+
+    Registering a name again replaces the earlier class, as rerunning a notebook cell should.
+    """
+    if not (inspect.isclass(scheme) and issubclass(scheme, Scheme)):
+        raise InputError(f"{scheme!r} is not a subclass of Scheme")
+    name = getattr(scheme, "name", None)
+    # The name becomes a folder beside plots/, and a cell of a table.
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", name) or name == "plots":
+        raise InputError(
+            f"{scheme.__name__}.name is {name!r}; use up to 40 lower-case letters, digits, - and _, "
+            "and not 'plots'"
+        )
+    if name in BUILT_IN:
+        raise InputError(f"{scheme.__name__}.name is {name!r}, which is a built-in scheme; choose another")
+    _registered[name] = scheme
+    return scheme
+
+
+def scheme_names() -> list[str]:
+    installed = (point.name for point in entry_points(group=ENTRY_POINT_GROUP))
+    return list(dict.fromkeys([*BUILT_IN, *_registered, *installed]))
+
+
+def find_scheme(name: str) -> type[Scheme]:
+    name = name.strip().lower()
+    if scheme := BUILT_IN.get(name) or _registered.get(name):
+        return scheme
+    for point in entry_points(group=ENTRY_POINT_GROUP, name=name):
+        loaded: type[Scheme] = register_scheme(point.load())
+        if loaded.name != name:
+            raise InputError(f"the entry point {name!r} leads to a scheme named {loaded.name!r}")
+        return loaded
+    names = scheme_names()
+    close = difflib.get_close_matches(name, names, 1)
+    hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"
+    raise InputError(f"schemes: there is no scheme {name!r}; {hint}")

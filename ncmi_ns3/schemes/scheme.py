@@ -1,0 +1,91 @@
+"""The interface of a scheme, and the moves that it can make."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ncmi_ns3.coding.masks import mask_of, members
+from ncmi_ns3.errors import IllegalMove
+from ncmi_ns3.schemes.group import Group
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Xor:
+    """Send the XOR of these packets, or one packet uncoded. ``sender`` is a device; None is the base station."""
+
+    packets: frozenset[int]
+    sender: int | None
+
+    def __init__(self, packets: Iterable[int], sender: int | None = None) -> None:
+        object.__setattr__(self, "packets", frozenset(map(operator.index, packets)))
+        object.__setattr__(self, "sender", sender)
+
+
+@dataclass(frozen=True, slots=True)
+class Mix:
+    """Send a random linear combination of all that the sender holds. None is the base station."""
+
+    sender: int | None = None
+
+
+Move = Xor | Mix
+
+
+class Scheme:
+    """A repair policy for one generation. Set ``name``, and override either method or both.
+
+    One instance is made, without arguments, for each generation, and under feedback for each node too.
+    Being asked is not being obeyed: a device also asks just to learn whose turn it is. So decide from
+    ``group``, which already counts the repairs that are on their way, and keep no tally of moves returned.
+    """
+
+    name: ClassVar[str]
+
+    def cellular(self, group: Group) -> Move | None:
+        """What the base station should send now, if anything."""
+        return None
+
+    def local(self, group: Group) -> Move | None:
+        """What should be sent over WiFi now, and by which of ``group.senders``, if anything."""
+        return None
+
+
+def cellular_move(scheme: Scheme, group: Group) -> Move | None:
+    """The scheme's move for the base station, checked."""
+    move = scheme.cellular(group)
+    if move is not None:
+        _check_form(scheme, move, group)
+        if move.sender is not None:
+            raise _illegal(scheme, f"names device {move.sender} as the sender of a cellular move")
+    return move
+
+
+def local_move(scheme: Scheme, group: Group) -> Move | None:
+    """The scheme's move for WiFi, checked."""
+    move = scheme.local(group)
+    if move is None:
+        return None
+    _check_form(scheme, move, group)
+    if move.sender not in group.senders:
+        raise _illegal(scheme, f"names {move.sender} as the WiFi sender, not one of {list(group.senders)}")
+    if isinstance(move, Xor):
+        if lacked := mask_of(move.packets) & group.missing[move.sender]:
+            raise _illegal(scheme, f"has device {move.sender} send packets it lacks: {list(members(lacked))}")
+    elif not group.rank(move.sender):
+        raise _illegal(scheme, f"has device {move.sender} send a mix, but it holds nothing")
+    return move
+
+
+def _check_form(scheme: Scheme, move: object, group: Group) -> None:
+    if isinstance(move, Xor):
+        if not move.packets or min(move.packets) < 0 or max(move.packets) >= group.size:
+            raise _illegal(
+                scheme, f"sends the XOR of {sorted(move.packets)}; give packets from 0 to {group.size - 1}"
+            )
+    elif not isinstance(move, Mix):
+        raise _illegal(scheme, f"returned {move!r}; a move is an Xor, a Mix or None")
+
+
+def _illegal(scheme: Scheme, fault: str) -> IllegalMove:
+    return IllegalMove(f"scheme {scheme.name!r} {fault}")
