@@ -1,0 +1,118 @@
+"""Checks that involve more than one key, or the disk."""
+
+import os
+import re
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario import sections
+
+if TYPE_CHECKING:
+    from ncmi_ns3.scenario.model import Scenario
+
+
+def check(scenario: "Scenario") -> None:
+    for faults in (_names, _sizes, _devices, _radios, _contradictions):
+        for fault in faults(scenario):
+            raise InputError(fault)
+
+
+def content_file_bytes(path: Path) -> int:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise InputError(f"content.file = {str(path)!r}: {error.strerror}") from None
+    for wrong, fault in (
+        (not stat.S_ISREG(status.st_mode), "not a regular file"),
+        (not os.access(path, os.R_OK), "not readable"),
+        (status.st_size == 0, "the file is empty"),
+        (status.st_size > sections.MOST_CONTENT_BYTES, f"more than {sections.MOST_CONTENT_BYTES:,} bytes"),
+    ):
+        if wrong:
+            raise InputError(f"content.file = {str(path)!r}: {fault}")
+    return status.st_size
+
+
+def _names(scenario: "Scenario") -> Iterator[str]:
+    for name in scenario.schemes:
+        if scenario.schemes.count(name) > 1:
+            yield f"schemes: {name!r} is listed twice"
+    for name in scenario.attributes:
+        if not re.fullmatch(r"ns3::[\w:<>]+::\w+", name, re.ASCII):
+            yield f'attributes.{name}: expected a name such as "ns3::WifiPhy::RxNoiseFigure"'
+
+
+def _sizes(scenario: "Scenario") -> Iterator[str]:
+    content = scenario.content
+    key = "content.packets" if content.file is None else "content.file"
+    if content.packets > sections.MOST_PACKETS:
+        yield f"{key}: {content.packets:,} packets; at most {sections.MOST_PACKETS:,}, so raise packet_bytes"
+    if content.file is None and content.packets * content.packet_bytes > sections.MOST_CONTENT_BYTES:
+        yield f"{key} = {content.packets}: the content may have at most {sections.MOST_CONTENT_BYTES:,} bytes"
+    if content.packets * scenario.devices.count > sections.MOST_DEVICE_PACKETS:
+        yield f"{key}: packets times devices.count may be at most {sections.MOST_DEVICE_PACKETS:,}"
+    for wanted in scenario.cellular.wants or ():
+        if wanted and max(wanted) >= content.packets:
+            yield f"cellular.wants holds {max(wanted)}: the content has packets 0 to {content.packets - 1}"
+
+
+def _devices(scenario: "Scenario") -> Iterator[str]:
+    devices, cellular = scenario.devices, scenario.cellular
+    for key, values in (
+        ("cellular.wants", cellular.wants),
+        ("cellular.loss", cellular.loss),
+        ("devices.positions_m", devices.positions_m),
+    ):
+        if isinstance(values, tuple) and len(values) != devices.count:
+            yield f"{key}: has {len(values)} entries, but devices.count is {devices.count}; give one for each"
+    leavers = [departure.device for departure in devices.leaves]
+    for key, named in (("devices.selfish", devices.selfish), ("devices.leaves", leavers)):
+        for device in named:
+            if device >= devices.count:
+                yield f"{key} names device {device}: devices count from 0 to {devices.count - 1}"
+            if named.count(device) > 1:
+                yield f"{key} names device {device} twice"
+    if devices.speed_mps and devices.radius_m < 1:
+        yield f"devices.radius_m = {devices.radius_m:g}: devices that walk need at least 1"
+
+
+def _radios(scenario: "Scenario") -> Iterator[str]:
+    cellular, wifi = scenario.cellular, scenario.wifi
+    if cellular.mcs > sections.HIGHEST_MCS:
+        yield (
+            f"cellular.mcs = {cellular.mcs}: expected at most {sections.HIGHEST_MCS}; "
+            "higher ones leave an MBSFN subframe too little redundancy to decode"
+        )
+    if len(set(cellular.subframes)) < len(cellular.subframes):
+        yield f"cellular.subframes = {list(cellular.subframes)}: a subframe is listed twice"
+    rates = sections.WIFI_MODES[wifi.standard]
+    if wifi.rate_mbps not in rates:
+        listed = ", ".join(f"{rate:g}" for rate in sorted(rates))
+        yield f"wifi.rate_mbps = {wifi.rate_mbps:g}: {wifi.standard} has {listed}"
+
+
+def _contradictions(scenario: "Scenario") -> Iterator[str]:
+    cellular, wifi, repair = scenario.cellular, scenario.wifi, scenario.repair
+    if cellular.loss is not None and cellular.wants is not None:
+        yield "cellular.loss and cellular.wants both say what is lost; give one of them"
+    if cellular.loss is not None or (cellular.wants is not None and repair.lossless):
+        for key in ("shadowing_db", "other_cells_m"):
+            if getattr(cellular, key):
+                given = "wants" if cellular.loss is None else "loss"
+                yield f"cellular.{key} acts on radio errors, which cellular.{given} replaces"
+    if repair.lossless:
+        for key in ("loss", "background_mbps"):
+            if getattr(wifi, key):
+                yield f"wifi.{key} loses repairs, but repair.lossless is true"
+    if repair.coordination == "genie":
+        for key, value in (
+            ("uplink.loss", scenario.uplink.loss),
+            ("repair.control_loss", repair.control_loss),
+        ):
+            if value:
+                yield f'{key} loses feedback, but repair.coordination = "genie" sends none'
+    if scenario.stream.deadline_ms is not None and scenario.stream.rate_mbps is None:
+        yield "stream.deadline_ms needs stream.rate_mbps, which says when each packet is produced"

@@ -1,0 +1,85 @@
+"""The scenario as a whole."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+from pydantic import Field, ValidationError
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario import consistency, messages, reading, spelling
+from ncmi_ns3.scenario.sections import Cellular, Content, Devices, Repair, Section, Stream, Uplink, Wifi
+
+
+class Scenario(Section):
+    """Every setting of a run, checked. Tables are given as dictionaries::
+
+        Scenario(schemes=["batch"], cellular={"loss": 0.4}, devices={"count": 10})
+
+    Bad input raises ``InputError``, a ``ValueError`` whose one line names the key.
+    """
+
+    schemes: tuple[str, ...] = Field(("batch", "instant"), min_length=1)
+    seed: int = Field(1, ge=1, le=2**31 - 1)
+    run: int = Field(1, ge=0, le=2**31 - 1)
+    content: Content = Content()
+    devices: Devices = Devices()
+    cellular: Cellular = Cellular()
+    uplink: Uplink = Uplink()
+    wifi: Wifi = Wifi()
+    repair: Repair = Repair()
+    stream: Stream = Stream()
+    attributes: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)
+
+    def __init__(self, /, **values: Any) -> None:
+        values = spelling.normalise(values)
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(messages.explain(error, self.key_names())) from None
+        self._imply()
+        consistency.check(self)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Self:
+        """Read a TOML file. ``values``, by dotted key, take the place of the file's."""
+        return cls(**spelling.assign(reading.read_table(Path(path)), values or {}))
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A scenario like this one, but for these values, by dotted key. None restores a default."""
+        return type(self)(**spelling.assign(self.model_dump(exclude_unset=True), values))
+
+    def to_toml(self) -> str:
+        """Every value as resolved. Loading the text gives the same run."""
+        return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        """Every dotted key, except those within ``attributes`` and ``sweep``."""
+        names = []
+        for name, field in cls.model_fields.items():
+            if isinstance(field.default, Section):
+                names += [f"{name}.{key}" for key in type(field.default).model_fields]
+            else:
+                names.append(name)
+        return names
+
+    def _imply(self) -> None:
+        """Fill in the values that follow from others."""
+        listed = self.cellular.wants or self.devices.positions_m
+        if listed and "count" not in self.devices.model_fields_set:
+            self._resolve("devices", count=len(listed))
+        if self.wifi.standard in ("802.11n", "802.11ac") and "rate_mbps" not in self.wifi.model_fields_set:
+            self._resolve("wifi", rate_mbps=26.0)
+        if self.content.file is not None:
+            size = consistency.content_file_bytes(self.content.file)
+            self._resolve("content", packets=-(-size // self.content.packet_bytes))
+
+    def _resolve(self, table: str, **values: object) -> None:
+        # Not marked as set, so that `with_values` works them out again.
+        section = getattr(self, table).model_copy()
+        section.__dict__.update(values)
+        self.__dict__[table] = section

@@ -1,0 +1,120 @@
+"""Scenario files, however they were saved, and ``--set`` arguments."""
+
+import codecs
+import os
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+
+MOST_FILE_BYTES = 1 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *("latin-1", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp850", "cp437", "mac-roman", "koi8-r", "cp932", "gb18030", "cp949", "cp950"),
+)
+
+
+def read_table(path: Path) -> dict[str, Any]:
+    """The file's values, with paths of content made relative to it."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MOST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(raw) > MOST_FILE_BYTES:
+        raise InputError(f"{path}: a scenario file may have at most {MOST_FILE_BYTES:,} bytes")
+    try:
+        return _parse(raw.decode(_unicode_encoding(raw)), path)[0]
+    except UnicodeDecodeError:
+        return _read_legacy(raw, path)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """``KEY=VALUE`` arguments by key. A value is TOML, or else a plain string."""
+    values: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {assignment!r}: expected KEY=VALUE, such as devices.count=10")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+            value = {"true": True, "false": False}.get(text.lower(), text)
+        if key.lower() == "content.file" and not isinstance(value, str):
+            value = text  # a file may be called 1.5 or true
+        elif key.lower() == "schemes" and isinstance(value, str):
+            value = value.strip("[]")  # the shell has taken the quotes from ["batch"]
+        values[key] = value
+    return values
+
+
+def _unicode_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # TOML holds no NUL, so one near the start is half of an ASCII character in UTF-16.
+    if b"\0" in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def _read_legacy(raw: bytes, path: Path) -> dict[str, Any]:
+    """Outside comments, only a file's name can hold other letters than ASCII, and the disk settles that."""
+    readings: dict[tuple[str, ...], dict[str, Any]] = {}
+    fault = None
+    for code_page in _CODE_PAGES:
+        try:
+            table, files = _parse(raw.decode(code_page), path)
+        except UnicodeDecodeError:
+            continue
+        except InputError as error:
+            fault = fault or error
+        else:
+            readings.setdefault(tuple(files), table)
+    if not readings:
+        raise fault or InputError(f"{path}: not a text file")
+    found = [
+        table for files, table in readings.items() if len(readings) == 1 or all(map(os.path.isfile, files))
+    ]
+    if len(found) != 1:
+        raise InputError(
+            f"content.file: {path} is not Unicode, so the file's name is unclear; save it as UTF-8"
+        )
+    return found[0]
+
+
+def _parse(text: str, path: Path) -> tuple[dict[str, Any], list[str]]:
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    files: list[str] = []
+    _anchor(table, "", path.absolute().parent, files)
+    return table, files
+
+
+def _anchor(table: dict[str, Any], prefix: str, folder: Path, files: list[str]) -> None:
+    """Resolve each ``content.file``, swept or not, against ``folder``, and list them in ``files``."""
+
+    def resolve(name: Any) -> Any:
+        if not isinstance(name, str) or not name.strip():
+            return name
+        files.append(str(folder / os.path.expanduser(name)))  # noqa: PTH111
+        return files[-1]
+
+    for key, value in table.items():
+        dotted = prefix + key.strip().lower()
+        if dotted in ("content.file", "sweep.content.file"):
+            table[key] = [resolve(name) for name in value] if isinstance(value, list) else resolve(value)
+        elif isinstance(value, dict):
+            _anchor(value, f"{dotted}.", folder, files)

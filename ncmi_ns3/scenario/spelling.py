@@ -1,0 +1,97 @@
+"""The many ways to write one scenario, brought to the one form that the model checks."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from ncmi_ns3.errors import InputError
+
+
+def normalise(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Lower the case of keys and names, turn sequences into tuples, and make the content's path absolute."""
+    return {name: _value(name, value) for name, value in _lowered(values, "").items() if value is not None}
+
+
+def assign(table: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """``table`` with these values, by dotted key, in place of its own."""
+    result = normalise(table)
+    for key, value in values.items():
+        head, dot, rest = key.strip().partition(".")
+        head = head.lower()
+        if not dot:
+            result[head] = value
+            continue
+        section = result.setdefault(head, {})
+        if not isinstance(section, dict):
+            raise InputError(f"{key}: {head} is not a table")
+        rest = rest.strip("\"'")
+        rest = rest if head == "attributes" else sweep_key(rest)
+        if value is None:
+            section.pop(rest, None)
+        else:
+            section[rest] = value
+    return result
+
+
+def sweep_key(key: str) -> str:
+    """A dotted key in lower case, except for an ns-3 attribute's name."""
+    head, dot, rest = key.strip().partition(".")
+    return head.lower() + dot + (rest if head.lower() == "attributes" else rest.lower())
+
+
+def _lowered(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        name = str(key).strip().lower()
+        if name in lowered:
+            raise InputError(f"{prefix}{name}: given twice, in different letter case")
+        lowered[name] = value
+    return lowered
+
+
+def _value(key: str, value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        value = value.model_dump(exclude_unset=True)
+    if key == "content.file":
+        return _path(value)
+    if key == "schemes" and isinstance(value, str):
+        value = value.split(",")
+    if hasattr(value, "tolist"):  # numpy's arrays and scalars
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        if key == "attributes":
+            return dict(value)
+        if key == "sweep":
+            return _flat(value, "")
+        inner = _lowered(value, f"{key}.")
+        return {name: _value(f"{key}.{name}", item) for name, item in inner.items() if item is not None}
+    if isinstance(value, set | frozenset):
+        value = sorted(value)
+    if isinstance(value, list | tuple | range):
+        return tuple(_value(f"{key}[]", item) for item in value)
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _path(value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike):
+        return value
+    if not os.fspath(value).strip() or "\0" in os.fspath(value):
+        raise InputError(f"content.file = {value!r}: expected the name of a file")
+    return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111  (Path's raises for an unknown user)
+
+
+def _flat(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """In ``[sweep]``, ``cellular.mcs = [...]`` and ``"cellular.mcs" = [...]`` are the same."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        name = sweep_key(f"{prefix}{key}")
+        for dotted, item in (
+            _flat(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
+        ).items():
+            if dotted in flat:
+                raise InputError(f"sweep.{dotted}: given twice")
+            flat[dotted] = item
+    return flat
