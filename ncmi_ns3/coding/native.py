@@ -1,0 +1,102 @@
+"""The decoder in C++, compiled by cppyy from ``include/`` on first use, with a kernel to suit the processor."""
+
+import functools
+import operator
+import platform
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from ncmi_ns3.coding.masks import full_mask
+
+MOST_PACKETS = 256
+MOST_PACKET_BYTES = 1900
+
+_HEADERS = Path(__file__).parent / "include"
+#: The kernels, fastest first, and the processor flags that each needs.
+_KERNELS = {"gfni": {"gfni", "avx512f", "avx512bw"}, "avx2": {"avx2"}, "portable": set()}
+
+
+class _Functions(NamedTuple):
+    """Those of ``binding.h``. The ones that add rows give (wants, unseen), or () if nothing changed."""
+
+    start: Callable[[int, int], bytearray]
+    add: Callable[[bytearray, bytes], tuple[int, ...]]
+    add_original: Callable[[bytearray, int, bytes], tuple[int, ...]]
+    combine: Callable[[bytearray, bytes], bytes]
+    load: Callable[[bytearray, bytes], tuple[int, ...]]
+    payloads: Callable[[bytearray], bytes]
+
+
+class NativeDecoder:
+    """A :class:`Decoder` that gives the same bytes as ``PortableDecoder``. A wrong length is a ``ValueError``.
+
+    ``kernel`` is one of :func:`supported_kernels`; the default is the fastest.
+    """
+
+    __slots__ = ("_native", "_state", "size", "unseen", "wants")
+
+    def __init__(self, size: int, packet_bytes: int, kernel: str | None = None) -> None:
+        size, packet_bytes = operator.index(size), operator.index(packet_bytes)
+        if not (1 <= size <= MOST_PACKETS and 1 <= packet_bytes <= MOST_PACKET_BYTES):
+            raise ValueError(
+                f"{size} packets of {packet_bytes} bytes: "
+                f"expected 1 to {MOST_PACKETS} packets of 1 to {MOST_PACKET_BYTES} bytes"
+            )
+        self.size = size
+        self.wants = self.unseen = full_mask(size)
+        self._native = _compile(kernel or supported_kernels()[0])
+        self._state = self._native.start(size, packet_bytes)
+
+    def add(self, row: bytes) -> bool:
+        if masks := self._native.add(self._state, row):
+            self.wants, self.unseen = masks
+            return True
+        return False
+
+    def add_original(self, index: int, payload: bytes) -> bool:
+        if not 0 <= index < self.size:
+            raise ValueError(f"packet {index}: expected 0 to {self.size - 1}")
+        if masks := self._native.add_original(self._state, index, payload):
+            self.wants, self.unseen = masks
+            return True
+        return False
+
+    def combine(self, weights: bytes) -> bytes:
+        return self._native.combine(self._state, weights)
+
+    def load(self, payloads: bytes) -> None:
+        self.wants, self.unseen = self._native.load(self._state, payloads)
+
+    def payloads(self) -> bytes:
+        if self.wants:
+            raise ValueError(f"{self.wants.bit_count()} packets are not decoded yet")
+        return self._native.payloads(self._state)
+
+
+@functools.cache
+def supported_kernels() -> tuple[str, ...]:
+    """The kernels that this processor can run, fastest first."""
+    flags = _processor_flags()
+    return tuple(name for name, needed in _KERNELS.items() if needed <= flags)
+
+
+def _processor_flags() -> set[str]:
+    if platform.machine() != "x86_64":
+        return set()
+    try:
+        with Path("/proc/cpuinfo").open(errors="replace") as lines:
+            return set(next((line for line in lines if line.startswith("flags")), "").split())
+    except OSError:
+        return set()
+
+
+@functools.cache
+def _compile(kernel: str) -> _Functions:
+    if kernel not in supported_kernels():
+        raise ValueError(f"kernel {kernel!r}: this processor has {', '.join(supported_kernels())}")
+    import cppyy
+
+    cppyy.include(str(_HEADERS / f"kernel_{kernel}.h"))
+    cppyy.include(str(_HEADERS / "binding.h"))
+    return _Functions(*cppyy.gbl.ncmi.coding.Binding[f"ncmi::coding::{kernel.capitalize()}"].Functions())
