@@ -23,11 +23,11 @@ class Groups:
 
 def wanters(wants: Sequence[int], packets: int) -> dict[int, int]:
     """For each of these packets, in ascending order, the mask of the positions in ``wants`` that want it."""
-    columns = dict.fromkeys(members(packets), 0)
-    for position, wanted in enumerate(wants):
-        for packet in members(wanted & packets):
-            columns[packet] |= 1 << position
-    return columns
+    # Transposed as text, where a column is one slice: several times faster than bit by bit.
+    width = packets.bit_length()
+    top = 1 << width
+    rows = "".join([bin(wanted & packets | top)[3:] for wanted in reversed(wants)])
+    return {packet: int(rows[width - 1 - packet :: width], 2) for packet in members(packets)}
 
 
 # Devices that have heard the same reports all ask the same question.

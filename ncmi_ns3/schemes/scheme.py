@@ -77,6 +77,11 @@ def local_move(scheme: Scheme, group: Group) -> Move | None:
     return move
 
 
+def name_of(scheme: Scheme) -> str:
+    """A class that is only ever passed to ``run_slots`` needs no ``name``."""
+    return getattr(scheme, "name", type(scheme).__name__)
+
+
 def _check_form(scheme: Scheme, move: object, group: Group) -> None:
     if isinstance(move, Xor):
         if not move.packets or min(move.packets) < 0 or max(move.packets) >= group.size:
@@ -88,4 +93,4 @@ def _check_form(scheme: Scheme, move: object, group: Group) -> None:
 
 
 def _illegal(scheme: Scheme, fault: str) -> IllegalMove:
-    return IllegalMove(f"scheme {scheme.name!r} {fault}")
+    return IllegalMove(f"scheme {name_of(scheme)!r} {fault}")

@@ -1,0 +1,175 @@
+"""The paper's stage two: in each slot one packet from the base station and one from a device, none lost."""
+
+import inspect
+import random
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import compress
+from typing import Literal
+
+from ncmi_ns3.coding import PortableDecoder
+from ncmi_ns3.coding.masks import members
+from ncmi_ns3.errors import IllegalMove, InputError, SimulationError
+from ncmi_ns3.schemes.exact import ExactGroup
+from ncmi_ns3.schemes.registry import find_scheme
+from ncmi_ns3.schemes.scheme import Move, Scheme, Xor, cellular_move, local_move, name_of
+from ncmi_ns3.theory.wants import Wants, whole_number
+
+# Decoding grows with the cube of the packets.
+MOST_PACKETS = 512
+# A scheme that draws its moves at random may waste some slots, but not so many in a row.
+MOST_WASTED_SLOTS = 1000
+_PACKET_BYTES = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Transmission:
+    #: A device, counted from 0, or None for the base station.
+    sender: int | None
+    kind: Literal["xor", "mix"]
+    #: The labels of the packets combined.
+    packets: tuple[int, ...]
+    #: The factor of each of those packets, in GF(2^8). All are 1 in an XOR.
+    coefficients: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    cellular: Transmission | None
+    local: Transmission | None
+    #: For each device, the labels of the packets that it decoded in this slot.
+    decoded: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SlotRun:
+    scheme: str
+    transcript: tuple[Slot, ...]
+
+    @property
+    def slots(self) -> int:
+        """The completion time T."""
+        return len(self.transcript)
+
+
+def run_slots(wants: Iterable[Iterable[int]], scheme: str | type[Scheme], seed: int = 1) -> SlotRun:
+    """Play a scheme, given by name or as a class, until every device has decoded every packet.
+
+    ``wants`` holds each device's lost packets as any integers: up to 250 devices and 512 distinct packets.
+    The scheme sees those packets numbered from 0, in ascending order. Real payloads are coded, decoded and
+    compared with the source's. An illegal move, or a scheme that would never finish, raises ``InputError``.
+    """
+    checked = Wants.read(wants)
+    size = len(checked.labels)
+    if size > MOST_PACKETS:
+        raise InputError(f"wants: {size:,} packets; the slot model plays at most {MOST_PACKETS}")
+    seed = whole_number(seed, "seed =")
+    policy = _instance(scheme)
+    group = ExactGroup(size, dict(enumerate(checked.masks)), seed)
+    group.lockstep = True
+    nodes = _Nodes(checked, seed)
+
+    transcript: list[Slot] = []
+    wasted = 0
+    while not nodes.complete:
+        try:
+            cellular = _launch(group, cellular_move(policy, group))
+            local = _launch(group, local_move(policy, group))
+        except IllegalMove as error:
+            raise IllegalMove(f"slot {len(transcript) + 1}: {error}{_numbering(checked)}") from None
+        group.land_all()
+        needed = nodes.needed
+        transcript.append(nodes.exchange(cellular, local))
+        wasted = wasted + 1 if nodes.needed == needed else 0
+        if cellular is None and local is None:
+            raise _stuck(policy, nodes, f"sends nothing in slot {len(transcript)}")
+        if wasted == MOST_WASTED_SLOTS:
+            raise _stuck(policy, nodes, f"sends nothing useful for {wasted:,} slots in a row")
+    nodes.compare_with_source()
+    return SlotRun(name_of(policy), tuple(transcript))
+
+
+_Launched = tuple[Move, bytes] | None
+
+
+class _Nodes:
+    """The payloads that each node holds. They are kept apart from the scheduler's view, and so check it."""
+
+    def __init__(self, wants: Wants, seed: int) -> None:
+        self._wants = wants
+        size = len(wants.labels)
+        self._content = random.Random(f"content {seed}").randbytes(size * _PACKET_BYTES)
+        self._source = PortableDecoder(size, _PACKET_BYTES)
+        self._source.load(self._content)
+        self._devices = [PortableDecoder(size, _PACKET_BYTES) for _ in wants.masks]
+        for device, lost in zip(self._devices, wants.masks, strict=True):
+            for packet in members(wants.everything & ~lost):
+                start = packet * _PACKET_BYTES
+                device.add_original(packet, self._content[start : start + _PACKET_BYTES])
+
+    @property
+    def complete(self) -> bool:
+        return not any(device.wants for device in self._devices)
+
+    @property
+    def needed(self) -> int:
+        return sum(device.unseen.bit_count() for device in self._devices)
+
+    def first_unfinished(self) -> tuple[int, int]:
+        """A device that has not finished, and the label of a packet that it lacks."""
+        number = next(number for number, device in enumerate(self._devices) if device.wants)
+        return number, self._wants.labelled(self._devices[number].wants)[0]
+
+    def exchange(self, cellular: _Launched, local: _Launched) -> Slot:
+        # Both packets are made before either arrives: a device cannot pass on what this slot brings it.
+        rows = [self._encode(*launched) for launched in (cellular, local) if launched]
+        decoded = []
+        for device in self._devices:
+            before = device.wants
+            for row in rows:
+                device.add(row)
+            decoded.append(self._wants.labelled(before & ~device.wants))
+        return Slot(self._describe(cellular), self._describe(local), tuple(decoded))
+
+    def compare_with_source(self) -> None:
+        for number, device in enumerate(self._devices):
+            if device.payloads() != self._content:
+                raise SimulationError(f"device {number} decoded other bytes than the source's")
+
+    def _encode(self, move: Move, coefficients: bytes) -> bytes:
+        """The coefficients that the scheduler chose, with a payload made only of what the sender holds."""
+        sender = self._source if move.sender is None else self._devices[move.sender]
+        return coefficients + sender.combine(coefficients)[len(coefficients) :]
+
+    def _describe(self, launched: _Launched) -> Transmission | None:
+        if launched is None:
+            return None
+        move, coefficients = launched
+        return Transmission(
+            None if move.sender is None else int(move.sender),
+            "xor" if isinstance(move, Xor) else "mix",
+            tuple(compress(self._wants.labels, coefficients)),
+            tuple(filter(None, coefficients)),
+        )
+
+
+def _instance(scheme: object) -> Scheme:
+    if isinstance(scheme, str):
+        return find_scheme(scheme)()
+    if inspect.isclass(scheme) and issubclass(scheme, Scheme):
+        return scheme()
+    raise InputError(f"scheme = {scheme!r}: expected a name, or a subclass of Scheme and not an instance")
+
+
+def _launch(group: ExactGroup, move: Move | None) -> _Launched:
+    return None if move is None else (move, group.launch(move))
+
+
+def _numbering(wants: Wants) -> str:
+    same = wants.labels == tuple(range(len(wants.labels)))
+    return "" if same else f" (a scheme numbers the lost packets from 0, so its 0 is {wants.labels[0]})"
+
+
+def _stuck(scheme: Scheme, nodes: _Nodes, fault: str) -> InputError:
+    device, packet = nodes.first_unfinished()
+    return InputError(f"scheme {name_of(scheme)!r} {fault}, though device {device} lacks packet {packet}")
