@@ -1,0 +1,234 @@
+"""``coordination = "genie"``: the paper's scheduler, which sees every device's state at once and for free.
+
+This is the only part in which a node acts on what it did not receive. Payloads still cross the radios.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage, build_repair
+from ncmi_ns3.protocol.receiver import Device
+from ncmi_ns3.protocol.sender import Source
+from ncmi_ns3.protocol.session import BASE, NEVER
+from ncmi_ns3.protocol.wire import Original, Repair
+from ncmi_ns3.schemes import Move, Outlook, Scheme
+from ncmi_ns3.schemes.exact import ExactGroup
+from ncmi_ns3.schemes.scheme import cellular_move, local_move
+
+# A frame has reached every receiver within this time of leaving its sender.
+_PROPAGATION_NS = 10_000
+# A device that misses this many cellular packets in a row, and all WiFi frames between, is set aside.
+_DEAF_AFTER = 60
+
+
+@dataclass
+class _Task:
+    """A generation under repair."""
+
+    generation: int
+    group: ExactGroup
+    scheme: Scheme
+    progress_ns: int
+    #: Senders whose last frame helped nobody. Others get a try first.
+    failed: set[int] = field(default_factory=set)
+
+
+@dataclass
+class _Flight:
+    """A datagram on its way."""
+
+    task: _Task | None = None
+    coefficients: bytes = b""
+    ends_stage_one: bool = False
+    receivers: set[int] = field(default_factory=set)
+    helped: bool = False
+
+
+class GenieSource(Source):
+    """With slotted pacing this is the paper's model: one generation at a time, both links in lockstep."""
+
+    def __init__(self, setup: Setup, content: Storage, observer: Observer) -> None:
+        super().__init__(setup, content, observer)
+        self.devices: list[GenieDevice] = []
+        self._lockstep = bool(self.session.slot_ns)
+        self._window = 1 if self._lockstep else self.session.window
+        self._tasks: dict[int, _Task] = {}
+        self._landed = 0  # generations whose stage one has left the air
+        self._cursor = 0  # the next generation to look at for repair
+        self._bearer: deque[_Flight] = deque()
+        self._wifi: _Flight | None = None
+        self._misses = [0] * self.session.devices
+        self._gone: set[int] = set()
+        self._progress_ns = 0
+
+    def receive(self, now: int, datagram: bytes) -> None:
+        self._observer.rejected(now)
+
+    def pull(self, now: int) -> bytes | None:
+        if self.finished or not self._slot_free(now) or (self._lockstep and (self._bearer or self._wifi)):
+            return None
+        self._review(now)
+        datagram = None if self.finished else self._cellular(now)
+        self._local(now)
+        return datagram
+
+    def sent(self, now: int) -> None:
+        flight = self._bearer.popleft()
+        self._landed += flight.ends_stage_one
+        for device in range(self.session.devices):
+            self._misses[device] += device not in flight.receivers
+            if self._misses[device] == _DEAF_AFTER:
+                self._set_aside(device)
+        self._land(now, flight)
+        if not self._lockstep:
+            self._open_tasks(now)
+            # After a wasted frame the bearer is asked first, or a dead WiFi could claim a packet for ever.
+            if not any(task.failed for task in self._tasks.values()):
+                self._local(now)
+
+    def heard(self, now: int, device: int, message: Original | Repair, useful: bool) -> None:
+        flight = self._wifi if message.sender != BASE else self._bearer[0] if self._bearer else None
+        if self._misses[device] >= _DEAF_AFTER:
+            self._cursor = min(self._cursor, self.devices[device].base)
+        self._misses[device] = 0
+        if useful:
+            self._progress_ns = now
+        # A sender's neighbours hear it in turn, so anything else is a stray copy or a late one.
+        if flight is not None and (flight.task is None or _carries(message, flight.coefficients)):
+            flight.receivers.add(device)
+            flight.helped |= useful
+
+    def wifi_done(self, now: int, sender: int) -> None:
+        flight, self._wifi = self._wifi, None
+        assert flight is not None and flight.task is not None
+        self._land(now, flight)
+        if not flight.helped:
+            flight.task.failed.add(sender)
+        elif not self._lockstep:
+            self._local(now)
+
+    def leave(self, device: int) -> None:
+        self._gone.add(device)
+        self._set_aside(device)
+
+    def _set_aside(self, device: int) -> None:
+        for task in self._tasks.values():
+            task.group.remove(device)
+
+    def _land(self, now: int, flight: _Flight) -> None:
+        if task := flight.task:
+            task.group.land(flight.coefficients, flight.receivers)
+            if flight.helped:
+                task.progress_ns = now
+                task.failed.clear()
+
+    def _present(self) -> list["GenieDevice"]:
+        return [d for d in self.devices if d.index not in self._gone and self._misses[d.index] < _DEAF_AFTER]
+
+    def _review(self, now: int) -> None:
+        """Close the tasks that are done or stuck. At the end, go back for whoever is left."""
+        session = self.session
+        for rank, task in enumerate(list(self._tasks.values())):
+            if task.group.complete:
+                del self._tasks[task.generation]
+            elif rank:
+                task.progress_ns = now  # it is only queueing behind an older one
+            elif now - task.progress_ns > session.patience_ns:
+                del self._tasks[task.generation]
+        self._open_tasks(now)
+        if self._landed == session.generations and not self._tasks:
+            left = [d for d in self.devices if not d.complete and d.index not in self._gone]
+            self.finished = not left or now - self._progress_ns > session.final_patience_ns
+            if not self.finished:
+                self._misses = [0] * session.devices
+                self._cursor = min(device.base for device in left)
+                self._open_tasks(now)
+
+    def _open_tasks(self, now: int) -> None:
+        while self._cursor < self._landed and len(self._tasks) < self._window:
+            generation, self._cursor = self._cursor, self._cursor + 1
+            present = self._present()
+            wants = {device.index: device.holding(generation).wants for device in present}
+            if any(wants.values()) and generation not in self._tasks:
+                selfish = [device.index for device in present if device.selfish]
+                size, seed = self.session.size(generation), self.session.generation_seed(generation)
+                # The seed changes with the time so that a second try at a generation draws afresh.
+                group = ExactGroup(size, wants, seed + now, selfish)
+                group.lockstep = self._lockstep
+                self._tasks[generation] = _Task(generation, group, self.setup.scheme(), now)
+
+    def _cellular(self, now: int) -> bytes | None:
+        fresh = self._original_ready(now) and (self._mid_generation or len(self._tasks) < self._window)
+        for task in self._tasks.values():
+            task.group.outlook = Outlook(spare=not fresh)
+            if task.group.missing and (move := cellular_move(task.scheme, task.group)):
+                flight = _Flight(task, task.group.launch(move))
+                self._bearer.append(flight)
+                self._use_slot(now)
+                size, decoder = task.group.size, self._library.decoder(task.generation)
+                repair = build_repair(move, task.generation, size, decoder, lambda _: flight.coefficients)  # noqa: B023
+                return self._encode(now, Link.CELLULAR, repair)
+        if not fresh:
+            return None
+        horizon = self.horizon
+        datagram = self._original(now)
+        self._bearer.append(_Flight(ends_stage_one=self.horizon > horizon))
+        return datagram
+
+    def _local(self, now: int) -> None:
+        if self._wifi is not None:
+            return
+        for task in self._tasks.values():
+            if move := _local_move_avoiding_failures(task):
+                assert move.sender is not None
+                self._wifi = _Flight(task, task.group.launch(move))
+                self._use_slot(now)
+                self.devices[move.sender].transmit(now, task.generation, move, self._wifi.coefficients)
+                return
+        for task in self._tasks.values():
+            task.failed.clear()
+
+
+def _carries(message: Original | Repair, coefficients: bytes) -> bool:
+    return isinstance(message, Repair) and message.row.startswith(coefficients)
+
+
+def _local_move_avoiding_failures(task: _Task) -> Move | None:
+    group, senders = task.group, task.group.senders
+    group.senders = tuple(sender for sender in senders if sender not in task.failed)
+    move = local_move(task.scheme, group) if group.senders else None
+    group.senders = senders
+    return move
+
+
+class GenieDevice(Device):
+    def __init__(
+        self, genie: GenieSource, index: int, storage: Storage, observer: Observer, selfish: bool = False
+    ) -> None:
+        super().__init__(genie.setup, index, storage, observer, selfish)
+        self._genie = genie
+        genie.devices.append(self)
+        #: Called when the genie has filled the outbox, which no input of this device's own would announce.
+        self.flush: Callable[[], None] = lambda: None
+
+    def receive(self, now: int, datagram: bytes) -> None:
+        message = self._parse(now, datagram)
+        if isinstance(message, Original | Repair):
+            self._genie.heard(now, self.index, message, self._absorb(now, message, len(datagram)))
+        elif message is not None:
+            self._observer.rejected(now)
+
+    def sent(self, now: int) -> None:
+        self.deadline = now + _PROPAGATION_NS
+
+    def wake(self, now: int) -> None:
+        self.deadline = NEVER
+        self._genie.wifi_done(now, self.index)
+
+    def transmit(self, now: int, generation: int, move: Move, coefficients: bytes) -> None:
+        repair = build_repair(
+            move, generation, len(coefficients), self._decoder(generation), lambda _: coefficients
+        )
+        self.outbox.append((Link.WIFI, self._encode(now, Link.WIFI, repair)))
+        self.flush()

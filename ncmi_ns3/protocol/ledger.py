@@ -1,0 +1,121 @@
+"""One generation's state as a node has heard it: the last reports, plus the repairs sent since."""
+
+from dataclasses import dataclass
+
+from ncmi_ns3.coding.masks import mask_of
+from ncmi_ns3.protocol.node import Setup
+from ncmi_ns3.protocol.session import NEVER
+from ncmi_ns3.protocol.wire import Holding, Repair
+from ncmi_ns3.schemes import Group, Move, Outlook
+from ncmi_ns3.schemes.scheme import cellular_move, local_move
+
+
+@dataclass(slots=True)
+class Entry:
+    """A repair that is taken to have arrived, until a report made after it says otherwise."""
+
+    #: The mask of an XOR, or 0 for a mix.
+    packets: int
+    #: For a mix, the sender's pivots. A device that lacks one of them is sure to gain.
+    pivots: int
+    #: When it left the air.
+    done_ns: int = NEVER
+
+
+class Ledger(Group):
+    def __init__(self, setup: Setup, generation: int, ready_ns: int) -> None:
+        session = setup.session
+        super().__init__(session.size(generation), session.generation_seed(generation))
+        self.generation = generation
+        self._scheme = setup.scheme()
+        #: When to stop waiting for the devices that have not reported.
+        self.ready_ns = ready_ns
+        #: When some device last said that it needs this generation.
+        self.asked_ns = 0
+        self._decided = False
+        self._decision: Move | None = None
+        self._reported: dict[int, int] = {}  # each device's `unseen`
+        self._as_of: dict[int, int] = {}
+        self._excused: set[int] = set()
+        self._log: list[Entry] = []
+        self._log_limit = 4 * self.size + 16
+
+    def cellular_move(self, outlook: Outlook) -> Move | None:
+        self.outlook = outlook
+        return cellular_move(self._scheme, self)
+
+    def local_move(self) -> Move | None:
+        """Asked at every frame heard, so the answer is kept until something changes."""
+        if not self._decided:
+            self._decided = True
+            self._decision = local_move(self._scheme, self) if self.senders else None
+        return self._decision
+
+    def report(self, device: int, holding: Holding, time_ns: int, selfish: bool = False) -> None:
+        """Take in a device's state at some time. Late and repeated reports do no harm."""
+        wants, unseen = holding
+        if device in self.missing:
+            if not self.missing[device]:
+                return
+            wants &= self.missing[device]
+            unseen &= self._reported[device]
+            time_ns = max(time_ns, self._as_of[device])
+        elif not selfish:
+            self.senders = tuple(sorted((*self.senders, device)))
+        before = self.missing.get(device), self.open.get(device), self.unseen.get(device)
+        self.missing[device] = self.open[device] = wants
+        self._reported[device] = self.unseen[device] = unseen
+        self._as_of[device] = time_ns
+        for entry in self._log:
+            if entry.done_ns > time_ns and self.unseen[device]:
+                self._assume(entry, [device])
+        if before != (wants, self.open[device], self.unseen[device]):
+            self._changed()
+
+    def record(self, repair: Repair, done_ns: int = NEVER) -> Entry:
+        """Count in a repair that was sent or overheard."""
+        entry = Entry(mask_of(repair.packets), ~repair.holding.unseen if repair.holding else -1, done_ns)
+        self._log.append(entry)
+        del self._log[: -self._log_limit]
+        self._assume(entry, [device for device, unseen in self.unseen.items() if unseen])
+        self._decided = False
+        return entry
+
+    def excuse(self, device: int) -> None:
+        """Stop waiting for a sender that has let its turn pass."""
+        self._excused.add(device)
+        self._drop_sender(device)
+
+    def readmit(self, device: int) -> None:
+        if device in self._excused:
+            self._excused.remove(device)
+            self.senders = tuple(sorted((*self.senders, device)))
+            self._changed()
+
+    def forget(self, device: int) -> None:
+        if device in self.missing:
+            for table in (self.missing, self.open, self.unseen, self._reported, self._as_of):
+                del table[device]
+            self._drop_sender(device)
+
+    def _drop_sender(self, device: int) -> None:
+        self.senders = tuple(sender for sender in self.senders if sender != device)
+        self._changed()
+
+    def _changed(self) -> None:
+        self.epoch += 1
+        self._decided = False
+
+    def _assume(self, entry: Entry, devices: list[int]) -> None:
+        unseen, still_open, packets = self.unseen, self.open, entry.packets
+        reach = packets or entry.pivots
+        for device in devices:
+            if packets:
+                unknown = still_open[device] & packets
+                if not unknown & (unknown - 1):
+                    still_open[device] ^= unknown
+            # The new pivot is the lowest that the packet can supply.
+            gain = unseen[device] & reach
+            unseen[device] ^= gain & -gain
+            if not unseen[device]:
+                still_open[device] = 0

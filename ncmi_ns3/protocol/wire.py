@@ -1,0 +1,222 @@
+"""Messages and their bytes, as docs/wire-format.md specifies them."""
+
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from ncmi_ns3.coding.masks import xor_coefficients
+from ncmi_ns3.protocol.session import BASE, Session
+
+VERSION = 1
+PORT = 46000
+#: What IPv4 and UDP add to a datagram.
+IP_UDP_BYTES = 28
+
+_MAGIC = b"NC"
+_BASE_ON_WIRE = 0xFFFF
+_HEADER = struct.Struct("!2sBBIHHI")
+_STATUS = struct.Struct("!QIIBB")
+_WHOLE, _SELFISH = 1, 2
+
+
+class Kind(IntEnum):
+    ORIGINAL = 1
+    XOR = 2
+    CODED = 3
+    STATUS = 4
+    POLL = 5
+
+
+class Holding(NamedTuple):
+    """A device's state in one generation, as two masks that only ever lose bits."""
+
+    wants: int
+    unseen: int
+
+
+COMPLETE = Holding(0, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Original:
+    generation: int
+    index: int
+    payload: bytes
+    sender: int = BASE
+    kind: Kind = Kind.ORIGINAL
+
+
+@dataclass(frozen=True, slots=True)
+class Repair:
+    kind: Kind
+    sender: int
+    generation: int
+    #: Coefficients, then payload.
+    row: bytes
+    #: The packets of an XOR, in ascending order; empty if coded.
+    packets: tuple[int, ...]
+    #: The sender's own state, if it is a device.
+    holding: Holding | None
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    sender: int
+    horizon: int
+    time_ns: int
+    base: int
+    gained: int
+    whole: bool
+    selfish: bool
+    holdings: Mapping[int, Holding]
+    kind: Kind = Kind.STATUS
+
+    def holding(self, generation: int) -> Holding | None:
+        """The sender's state in a generation, or None if this status does not tell."""
+        if generation in self.holdings:
+            return self.holdings[generation]
+        return COMPLETE if generation < (self.horizon if self.whole else self.base) else None
+
+
+@dataclass(frozen=True, slots=True)
+class Poll:
+    horizon: int
+    sender: int = BASE
+    kind: Kind = Kind.POLL
+
+
+Message = Original | Repair | Status | Poll
+
+
+class Malformed(ValueError):
+    """Not a message of this session."""
+
+
+def original_bytes(packet_bytes: int) -> int:
+    """The length of a stage-one datagram, the shortest that carries a packet."""
+    return _HEADER.size + 2 + packet_bytes
+
+
+def repair_bytes(packet_bytes: int, generation: int) -> int:
+    """The length of the longest repair."""
+    return original_bytes(packet_bytes) + generation + 2 * _bitmap_bytes(generation)
+
+
+def status_bytes(generation: int, holdings: int) -> int:
+    return _HEADER.size + _STATUS.size + holdings * (4 + 2 * _bitmap_bytes(generation))
+
+
+class Codec:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._last: tuple[bytes, Message] | None = None
+
+    def encode(self, message: Message) -> bytes:
+        session = self._session
+        if isinstance(message, Status | Poll):
+            size, number = session.generation, message.horizon
+        else:
+            size, number = session.size(message.generation), message.generation
+        sender = message.sender & _BASE_ON_WIRE
+        parts = [_HEADER.pack(_MAGIC, VERSION, message.kind, session.number, sender, size, number)]
+        if isinstance(message, Original):
+            parts += message.index.to_bytes(2), message.payload
+        elif isinstance(message, Repair):
+            if message.holding is not None:
+                parts.append(_holding_bytes(message.holding, size))
+            if message.kind is Kind.XOR:
+                parts += len(message.packets).to_bytes(2), bytes(message.packets), message.row[size:]
+            else:
+                parts.append(message.row)
+        elif isinstance(message, Status):
+            flags = _WHOLE * message.whole | _SELFISH * message.selfish
+            parts.append(
+                _STATUS.pack(message.time_ns, message.base, message.gained, flags, len(message.holdings))
+            )
+            for generation, holding in message.holdings.items():
+                parts += generation.to_bytes(4), _holding_bytes(holding, size)
+        return b"".join(parts)
+
+    def decode(self, datagram: bytes) -> Message:
+        """Raises :class:`Malformed`, and nothing else, whatever the bytes."""
+        # A broadcast reaches every node in a row, so nodes that share a codec parse it once.
+        if self._last is None or self._last[0] != datagram:
+            self._last = datagram, self._parse(datagram)
+        return self._last[1]
+
+    def _parse(self, datagram: bytes) -> Message:
+        session = self._session
+        _require(len(datagram) >= _HEADER.size, "too short")
+        magic, version, kind, number, sender, size, generation = _HEADER.unpack_from(datagram)
+        _require((magic, version, number) == (_MAGIC, VERSION, session.number), "foreign")
+        sender = BASE if sender == _BASE_ON_WIRE else sender
+        _require(sender < session.devices, "no such device")
+        body = datagram[_HEADER.size :]
+        if kind in (Kind.STATUS, Kind.POLL):
+            _require(size == session.generation and generation <= session.generations, "no such horizon")
+            if kind == Kind.STATUS:
+                return self._status(sender, generation, body)
+            _require(sender == BASE and not body, "bad poll")
+            return Poll(generation)
+        _require(generation < session.generations and size == session.size(generation), "no such generation")
+        if kind == Kind.ORIGINAL:
+            index = int.from_bytes(body[:2])
+            _require(
+                sender == BASE and index < size and len(body) == 2 + session.packet_bytes, "bad original"
+            )
+            return Original(generation, index, body[2:])
+        _require(kind in (Kind.XOR, Kind.CODED), "unknown kind")
+        return self._repair(Kind(kind), sender, generation, size, body)
+
+    def _repair(self, kind: Kind, sender: int, generation: int, size: int, body: bytes) -> Repair:
+        holding = None
+        if sender != BASE:
+            width = 2 * _bitmap_bytes(size)
+            holding, body = _holding(body[:width], size), body[width:]
+        packets: tuple[int, ...] = ()
+        if kind is Kind.XOR:
+            end = 2 + int.from_bytes(body[:2])
+            packets = tuple(body[2:end])
+            _require(
+                bool(packets) and packets == tuple(sorted(set(packets))) and packets[-1] < size, "bad XOR"
+            )
+            body = xor_coefficients(packets, size) + body[end:]
+        _require(len(body) == size + self._session.packet_bytes, "wrong length")
+        return Repair(kind, sender, generation, body, packets, holding)
+
+    def _status(self, sender: int, horizon: int, body: bytes) -> Status:
+        _require(sender != BASE and len(body) >= _STATUS.size, "bad status")
+        time_ns, base, gained, flags, count = _STATUS.unpack_from(body)
+        step = 4 + 2 * _bitmap_bytes(self._session.generation)
+        _require(len(body) == _STATUS.size + count * step, "wrong length")
+        _require(base <= horizon and flags <= _WHOLE | _SELFISH, "bad status")
+        holdings = {}
+        for start in range(_STATUS.size, len(body), step):
+            generation = int.from_bytes(body[start : start + 4])
+            _require(generation < horizon, "beyond the horizon")
+            holdings[generation] = _holding(body[start + 4 : start + step], self._session.size(generation))
+        whole, selfish = bool(flags & _WHOLE), bool(flags & _SELFISH)
+        return Status(sender, horizon, time_ns, base, gained, whole, selfish, holdings)
+
+
+def _bitmap_bytes(size: int) -> int:
+    return -(-size // 8)
+
+
+def _holding_bytes(holding: Holding, size: int) -> bytes:
+    width = _bitmap_bytes(size)
+    return holding.wants.to_bytes(width, "little") + holding.unseen.to_bytes(width, "little")
+
+
+def _holding(data: bytes, size: int) -> Holding:
+    half = len(data) // 2
+    wants, unseen = int.from_bytes(data[:half], "little"), int.from_bytes(data[half:], "little")
+    _require(not wants >> size and not unseen & ~wants and bool(wants) == bool(unseen), "impossible holding")
+    return Holding(wants, unseen)
+
+
+def _require(condition: bool, fault: str) -> None:
+    if not condition:
+        raise Malformed(fault)
