@@ -1,11 +1,11 @@
-"""The decoder in C++, compiled by cppyy from ``include/`` on first use, with a kernel to suit the processor."""
+"""The decoder in C++, compiled by cppyy from ``include/`` on first use, to suit the processor."""
 
 import functools
 import operator
 import platform
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from ncmi_ns3.coding.masks import full_mask
 
@@ -17,7 +17,8 @@ _HEADERS = Path(__file__).parent / "include"
 _KERNELS = {"gfni": {"gfni", "avx512f", "avx512bw"}, "avx2": {"avx2"}, "portable": set()}
 
 
-class _Functions(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _Functions:
     """Those of ``binding.h``. The ones that add rows give (wants, unseen), or () if nothing changed."""
 
     start: Callable[[int, int], bytearray]
@@ -29,9 +30,9 @@ class _Functions(NamedTuple):
 
 
 class NativeDecoder:
-    """A :class:`Decoder` that gives the same bytes as ``PortableDecoder``. A wrong length is a ``ValueError``.
+    """A :class:`Decoder` that gives the same bytes as ``PortableDecoder``.
 
-    ``kernel`` is one of :func:`supported_kernels`; the default is the fastest.
+    A wrong length is a ``ValueError``. ``kernel`` is one of :func:`supported_kernels`; the default is the fastest.
     """
 
     __slots__ = ("_native", "_state", "size", "unseen", "wants")

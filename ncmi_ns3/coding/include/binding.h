@@ -102,7 +102,9 @@ struct Binding {
         const int size = PyLong_AsLong(given[0]), packetBytes = PyLong_AsLong(given[1]);
         const int bytes = State::Bytes(size, packetBytes);
         const Object block = PyByteArray_FromStringAndSize(nullptr, bytes);
-        if (block) ((State*)__builtin_memset(PyByteArray_AsString(block), 0, bytes))->Start(size, packetBytes);
+        if (!block) return nullptr;
+        __builtin_memset(PyByteArray_AsString(block), 0, bytes);
+        Of(block).Start(size, packetBytes);
         return block;
     }
 
@@ -124,7 +126,8 @@ struct Binding {
         State& state = Of(given[0]);
         const Argument weights(given[1], state.size);
         if (!weights.data) return nullptr;
-        return PyBytes_FromStringAndSize((const char*)state.Combine(weights.data), state.size + state.packetBytes);
+        const Byte* const row = state.Combine(weights.data);
+        return PyBytes_FromStringAndSize((const char*)row, state.size + state.packetBytes);
     }
 
     static Object Load(Object, Arguments given, long) noexcept {

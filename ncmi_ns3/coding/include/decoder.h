@@ -16,10 +16,12 @@ struct Mask {
 
 // Stands at the start of a zeroed block of Bytes() bytes. It is followed by a row for each pivot, which is
 // zero until the pivot is seen, and a spare row to work in. It holds no pointer, so the block may be copied.
+// Rows are padded with zeros at both ends, so that coefficients and payload each fill whole steps.
 template <class Kernel>
 struct Decoder {
     Mask wants, unseen;
     int size, packetBytes, stride, firstRow;
+    int begin, end;  // of the padded row, counted from its first coefficient
 
     static inline Byte inverses[256];
 
@@ -35,15 +37,17 @@ struct Decoder {
     static int Padded(int bytes) { return (bytes + STEP - 1) & -STEP; }
 
     static int Bytes(int size, int packetBytes) {
-        return sizeof(Decoder) + STEP + (size + 1) * Padded(size + packetBytes);
+        return sizeof(Decoder) + STEP + (size + 1) * (Padded(size) + Padded(packetBytes));
     }
 
     __attribute__((minsize)) void Start(int packets, int bytes) {
         size = packets;
         packetBytes = bytes;
-        stride = Padded(size + packetBytes);
+        begin = size - Padded(size);
+        end = size + Padded(packetBytes);
+        stride = end - begin;
         // Rows that start on a cache line are read faster.
-        firstRow = sizeof(Decoder) + -(Word)(this + 1) % STEP;
+        firstRow = sizeof(Decoder) + -(Word)(this + 1) % STEP - begin;
         for (int packet = 0; packet < size; ++packet) wants.Flip(packet);
         unseen = wants;
     }
@@ -51,7 +55,7 @@ struct Decoder {
     Byte* Row(int pivot) { return (Byte*)this + firstRow + pivot * stride; }
 
     bool Add(const Byte* row) {
-        __builtin_memcpy(Cleared(), row, size + packetBytes);
+        __builtin_memcpy(Row(size), row, size + packetBytes);
         return AddSpare();
     }
 
@@ -72,30 +76,39 @@ struct Decoder {
     const Byte* Combine(const Byte* weights) {
         Term terms[MOST_PACKETS];
         Byte* const sum = Cleared();
-        Kernel::Accumulate(sum, terms, Select(weights, terms), 0, stride);
+        if (IsComplete()) {
+            // As at the source: every row is there, and the coefficients are the weights.
+            const Byte* row = Row(0);
+            const int step = stride, packets = size;
+#pragma GCC unroll 4
+            for (int pivot = 0; pivot < packets; ++pivot, row += step) terms[pivot] = {row, weights[pivot]};
+            __builtin_memcpy(sum, weights, size);
+            Kernel::Accumulate(sum, terms, size, size, end);
+        } else {
+            Kernel::Accumulate(sum, terms, Select(weights, terms), begin, end);
+        }
         return sum;
     }
 
   private:
-    Byte* Cleared() { return (Byte*)__builtin_memset(Row(size), 0, stride); }
+    bool IsComplete() const { return !(wants.words[0] | wants.words[1] | wants.words[2] | wants.words[3]); }
+
+    // The spare row. Its padding is never anything but zero.
+    Byte* Cleared() { return (Byte*)__builtin_memset(Row(size), 0, size + packetBytes); }
 
     // The rows held whose weight is not 0.
     __attribute__((noinline)) int Select(const Byte* weights, Term* terms) {
         Term* next = terms;
         const Byte* row = Row(0);
         const int step = stride, packets = size;
+        Word absent = 0;
 #pragma GCC unroll 1
         for (int pivot = 0; pivot < packets; ++pivot, row += step) {
-            *next = {row, weights[pivot]};
-            next += weights[pivot] && !unseen.Has(pivot);
+            absent = pivot % 64 ? absent >> 1 : unseen.words[pivot / 64];
+            const Byte weight = weights[pivot];
+            if (weight && !(absent & 1)) *next++ = {row, weight};
         }
         return next - terms;
-    }
-
-    // The first coefficient other than 0 from this one on, or `size`.
-    int Leading(const Byte* row, int from) const {
-        while (from < size && !row[from]) ++from;
-        return from;
     }
 
     __attribute__((noinline)) bool AddSpare() {
@@ -103,10 +116,11 @@ struct Decoder {
         Term terms[MOST_PACKETS];
         const int count = Select(rest, terms);
         // The coefficients go first, so that a useless row's payload is never touched.
-        Kernel::Accumulate(rest, terms, count, 0, Padded(size));
-        const int pivot = Leading(rest, 0);
+        Kernel::Accumulate(rest, terms, count, begin, size);
+        int pivot = 0;
+        while (pivot < size && !rest[pivot]) ++pivot;
         if (pivot == size) return false;
-        Kernel::Accumulate(rest, terms, count, Padded(size), stride);
+        Kernel::Accumulate(rest, terms, count, size, end);
 
         AddMultiple(Row(pivot), {rest, inverses[rest[pivot]]});
         unseen.Flip(pivot);
@@ -120,7 +134,7 @@ struct Decoder {
         return true;
     }
 
-    void AddMultiple(Byte* target, Term term) { Kernel::Accumulate(target, &term, 1, 0, stride); }
+    void AddMultiple(Byte* target, Term term) { Kernel::Accumulate(target, &term, 1, begin, end); }
 
     bool IsUnit(const Byte* row, int pivot) const {
         static const Byte zeros[MOST_PACKETS] = {};

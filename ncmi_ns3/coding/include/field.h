@@ -6,7 +6,7 @@
 //   void Accumulate(Byte* target, const Term* terms, int count, int begin, int end);
 //
 // Accumulate adds each term's weight times its row to the target, over the bytes from begin to end.
-// Both are multiples of STEP. Rows need no alignment, and none of them is the target.
+// Their number is a multiple of STEP. Rows need no alignment, and none of them is the target.
 //
 // Every process compiles this code as it starts. So it includes no standard header, least of all
 // immintrin.h, and loops are unrolled only where that was measured to pay.

@@ -30,22 +30,25 @@ struct Gfni {
     Block(Byte* target, const Term* terms, int count, int at) {
         Vector* const out = (Vector*)(target + at);
         Vector sums[VECTORS];
-#pragma GCC unroll 8
+#pragma GCC unroll 16
         for (int i = 0; i < VECTORS; ++i) sums[i] = out[i];
 #pragma GCC unroll 1
         for (const Term* term = terms; term < terms + count; ++term) {
             const Vector matrix = (Vector)(Words{} + matrices[term->weight]);
             const Vector* const in = (const Vector*)(term->row + at);
-#pragma GCC unroll 8
-            for (int i = 0; i < VECTORS; ++i) sums[i] ^= __builtin_ia32_vgf2p8affineqb_v64qi(in[i], matrix, 0);
+#pragma GCC unroll 16
+            for (int i = 0; i < VECTORS; ++i) {
+                sums[i] ^= __builtin_ia32_vgf2p8affineqb_v64qi(in[i], matrix, 0);
+            }
         }
-#pragma GCC unroll 8
+#pragma GCC unroll 16
         for (int i = 0; i < VECTORS; ++i) out[i] = sums[i];
     }
 
     __attribute__((target("gfni,avx512bw"), noinline)) static void
     Accumulate(Byte* target, const Term* terms, int count, int begin, int end) {
-        for (; begin + 8 * STEP <= end; begin += 8 * STEP) Block<8>(target, terms, count, begin);
+        for (; begin + 16 * STEP <= end; begin += 16 * STEP) Block<16>(target, terms, count, begin);
+        for (; begin + 4 * STEP <= end; begin += 4 * STEP) Block<4>(target, terms, count, begin);
         for (; begin < end; begin += STEP) Block<1>(target, terms, count, begin);
     }
 };
