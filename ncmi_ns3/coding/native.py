@@ -32,7 +32,7 @@ class _Functions:
 class NativeDecoder:
     """A :class:`Decoder` that gives the same bytes as ``PortableDecoder``.
 
-    A wrong length is a ``ValueError``. ``kernel`` is one of :func:`supported_kernels`; the default is the fastest.
+    A wrong length raises. ``kernel`` is one of :func:`supported_kernels`; by default the first.
     """
 
     __slots__ = ("_native", "_state", "size", "unseen", "wants")
