@@ -5,9 +5,13 @@ import sys
 
 import typer
 
+from ncmi_ns3.cli.paper import paper
+from ncmi_ns3.cli.slots import slots
 from ncmi_ns3.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(slots)
+app.command()(paper)
 
 
 @app.callback()

@@ -1,10 +1,13 @@
 """The decoder in plain Python, for the slot model and for machines without cppyy."""
 
-import copy
+from itertools import compress, count
 from typing import Self
 
 from ncmi_ns3.coding.field import INVERSE, TIMES
 from ncmi_ns3.coding.masks import full_mask, lowest, members
+
+# Looked up once: finding the method costs as much as calling it on a short row.
+_integer = int.from_bytes
 
 
 class PortableDecoder:
@@ -21,11 +24,12 @@ class PortableDecoder:
         self._mixed: dict[int, bytes] = {}
         self._payloads: dict[int, bytes] = {}  # of decoded packets, whose coefficients go without saying
         self._decoded = 0  # 0xFF in the place of each decoded packet's coefficient
+        self._tried: tuple[bytes, int, int] | None = None  # the last row eliminated, `unseen` then, the rest
 
     def copy(self) -> Self:
-        twin = copy.copy(self)
-        twin._mixed = dict(self._mixed)
-        twin._payloads = dict(self._payloads)
+        twin = type(self)(self.size, self._width - self.size)
+        twin.wants, twin.unseen, twin._decoded = self.wants, self.unseen, self._decoded
+        twin._mixed, twin._payloads = self._mixed.copy(), self._payloads.copy()
         return twin
 
     def add(self, row: bytes) -> bool:
@@ -35,14 +39,20 @@ class PortableDecoder:
         pivot = lowest(rest) // 8
         new = rest.to_bytes(self._width, "little")
         new = new.translate(TIMES[INVERSE[new[pivot]]])
-        for other, old in list(self._mixed.items()):
-            if old[pivot]:
-                cleared = int.from_bytes(old, "little") ^ int.from_bytes(
-                    new.translate(TIMES[old[pivot]]), "little"
-                )
-                self._file(other, cleared.to_bytes(self._width, "little"))
+        mixed, width = self._mixed, self._width
+        for other, old in list(mixed.items()):
+            if factor := old[pivot]:
+                cleared = _integer(old, "little") ^ _integer(new.translate(TIMES[factor]), "little")
+                if cleared & self._coefficients == 1 << 8 * other:
+                    del mixed[other]
+                    self._keep_decoded(other, cleared.to_bytes(width, "little")[self.size :])
+                else:
+                    mixed[other] = cleared.to_bytes(width, "little")
         self.unseen &= ~(1 << pivot)
-        self._file(pivot, new)
+        if new.count(0, 0, self.size) == self.size - 1:
+            self._keep_decoded(pivot, new[self.size :])
+        else:
+            mixed[pivot] = new
         return True
 
     def add_original(self, index: int, payload: bytes = b"") -> bool:
@@ -73,6 +83,8 @@ class PortableDecoder:
         """Whether everything that ``other`` could send lies in this span."""
         if self.wants & ~other.wants or self.unseen & ~other.unseen:
             return False
+        if self.unseen == other.unseen and self._width == self.size:
+            return self._mixed == other._mixed  # a subspace has just one reduced form
         return all(self.holds(row) for row in other._mixed.values())
 
     def absorb(self, other: "PortableDecoder") -> None:
@@ -86,26 +98,25 @@ class PortableDecoder:
         """What is left of a row after elimination, or 0 if it is not innovative."""
         if not self.unseen:
             return 0
-        rest = int.from_bytes(row, "little") ^ self._sum(row[: self.size])
-        return rest if rest & self._coefficients else 0
+        # The genie asks whether a row is held just before it adds that row.
+        if (tried := self._tried) and tried[0] == row and tried[1] == self.unseen:
+            return tried[2]
+        rest = _integer(row, "little") ^ self._sum(row[: self.size])
+        rest = rest if rest & self._coefficients else 0
+        self._tried = bytes(row), self.unseen, rest
+        return rest
 
     def _sum(self, weights: bytes) -> int:
         total = 0
-        for index, payload in self._payloads.items():
-            if weights[index]:
-                total ^= int.from_bytes(payload.translate(TIMES[weights[index]]), "little")
-        total = total << 8 * self.size | int.from_bytes(weights, "little") & self._decoded
+        if payloads := self._payloads:
+            for index in compress(count(), weights):
+                if index in payloads:
+                    total ^= _integer(payloads[index].translate(TIMES[weights[index]]), "little")
+        total = total << 8 * self.size | _integer(weights, "little") & self._decoded
         for pivot, row in self._mixed.items():
-            if weights[pivot]:
-                total ^= int.from_bytes(row.translate(TIMES[weights[pivot]]), "little")
+            if weight := weights[pivot]:
+                total ^= _integer(row.translate(TIMES[weight]), "little")
         return total
-
-    def _file(self, pivot: int, row: bytes) -> None:
-        if row.count(0, 0, self.size) == self.size - 1:
-            self._mixed.pop(pivot, None)
-            self._keep_decoded(pivot, row[self.size :])
-        else:
-            self._mixed[pivot] = row
 
     def _keep_decoded(self, index: int, payload: bytes) -> None:
         self.wants &= ~(1 << index)

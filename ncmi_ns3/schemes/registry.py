@@ -56,10 +56,13 @@ def find_scheme(name: str) -> type[Scheme]:
     if scheme := BUILT_IN.get(name) or _registered.get(name):
         return scheme
     for point in entry_points(group=ENTRY_POINT_GROUP, name=name):
-        loaded: type[Scheme] = register_scheme(point.load())
-        if loaded.name != name:
-            raise InputError(f"the entry point {name!r} leads to a scheme named {loaded.name!r}")
-        return loaded
+        try:
+            loaded: type[Scheme] = point.load()
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"the entry point {name} = {point.value!r} cannot be loaded: {error}") from None
+        if inspect.isclass(loaded) and (found := getattr(loaded, "name", None)) != name:
+            raise InputError(f"the entry point {name!r} leads to a class whose name is {found!r}")
+        return register_scheme(loaded)
     names = scheme_names()
     close = difflib.get_close_matches(name, names, 1)
     hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"

@@ -1,0 +1,134 @@
+"""``ncmi slots``: one case in the paper's slot model."""
+
+import json
+import re
+import reprlib
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ncmi_ns3.errors import InputError
+
+if TYPE_CHECKING:
+    from ncmi_ns3.theory import Bounds, PacketGroups, SlotRun, Transmission
+
+FORMAT = 1
+
+SchemeOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help="A scheme to play. Repeat it, or separate names by commas.",
+        show_default="all built in",
+    ),
+]
+
+
+def slots(
+    wants: Annotated[
+        str,
+        typer.Option(help='The packets that each device lost, as in "1,2,3;1,4,5;1,6,7". Quote the list.'),
+    ],
+    scheme: SchemeOption = None,
+    seed: Annotated[int, typer.Option(help="Decides coefficients and ties.")] = 1,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Print the bounds, Algorithm 1's groups, and who sends what in each slot."""
+    from ncmi_ns3.theory import bounds, packet_groups, run_slots
+
+    lost = parse_wants(wants)
+    runs = [run_slots(lost, name, seed) for name in chosen_schemes(scheme)]
+    limits, groups = bounds(lost), packet_groups(lost)
+    if as_json:
+        played = {run.scheme: {"slots": run.slots, "transcript": asdict(run)["transcript"]} for run in runs}
+        case = {"format": FORMAT, "wants": lost, "seed": seed}
+        print(json.dumps(case | {"bounds": asdict(limits), "groups": asdict(groups), "schemes": played}))
+        return
+    _print_case(lost, limits, groups)
+    for run in runs:
+        _print_run(run)
+
+
+def parse_wants(text: str) -> list[list[int]]:
+    """Semicolons separate devices, and commas or spaces packets. An empty entry is a device with no loss."""
+    if not text.strip():
+        raise InputError('--wants is empty: expected each device\'s lost packets, as in "1,2;2,3"')
+    devices = [entry.replace(",", " ").split() for entry in text.split(";")]
+    for device, words in enumerate(devices):
+        for word in words:
+            if not re.fullmatch(r"[+-]?[0-9]{1,100}", word):
+                raise InputError(
+                    f"--wants: device {device} has {reprlib.repr(word)}; "
+                    'expected whole numbers, as in "1,2;2,3"'
+                )
+    return [sorted(set(map(int, words))) for words in devices]
+
+
+def chosen_schemes(options: Iterable[str] | None) -> tuple[str, ...]:
+    from ncmi_ns3.schemes.registry import BUILT_IN, find_scheme
+
+    names = [name for option in options or BUILT_IN for name in option.split(",")]
+    return tuple(dict.fromkeys(find_scheme(name).name for name in names))
+
+
+def _print_case(wants: list[list[int]], limits: "Bounds", groups: "PacketGroups") -> None:
+    from ncmi_ns3.theory.optimum import MOST_DEVICES
+
+    print("Wants")
+    _print_rows([(f"device {device}", _listed(map(_packet, lost))) for device, lost in enumerate(wants)])
+    print("\nBounds, in slots")
+    optimum = f"not computed beyond {MOST_DEVICES} devices" if limits.optimum is None else limits.optimum
+    _print_rows(
+        [
+            ("lower (Proposition 1)", str(limits.lower)),
+            ("optimum", str(optimum)),
+            ("upper for batch (Theorem 1)", str(limits.upper_batch)),
+            ("upper for instant (Theorem 2)", str(limits.upper_instant)),
+        ]
+    )
+    print("\nGroups (Algorithm 1)")
+    named = {"M_c": groups.common, "M_l": groups.local, "M_d": groups.direct}
+    rows = [(name, _listed(map(_xor, vectors))) for name, vectors in named.items()]
+    _print_rows([*rows, ("n*", f"device {groups.richest}")])
+
+
+def _print_run(run: "SlotRun") -> None:
+    print(f"\n{run.scheme}: {run.slots} slot{'' if run.slots == 1 else 's'}")
+    rows = [
+        (str(number), _sent(slot.cellular), _sent(slot.local))
+        for number, slot in enumerate(run.transcript, 1)
+    ]
+    if rows:
+        _print_rows([("slot", "base station", "WiFi"), *rows])
+
+
+def _sent(transmission: "Transmission | None") -> str:
+    if transmission is None:
+        return "-"
+    packets = transmission.packets
+    if transmission.kind == "xor":
+        what = _xor(packets)
+    else:
+        what = f"mix of {_listed(map(_packet, packets)) if len(packets) <= 7 else f'{len(packets)} packets'}"
+    return what if transmission.sender is None else f"device {transmission.sender}: {what}"
+
+
+def _packet(label: int) -> str:
+    return f"p{label}"
+
+
+def _xor(packets: Iterable[int]) -> str:
+    return "+".join(map(_packet, packets))
+
+
+def _listed(items: Iterable[str]) -> str:
+    return ", ".join(items) or "none"
+
+
+def _print_rows(rows: Sequence[Sequence[str]]) -> None:
+    """Plain columns, never wrapped or cut, so that a pipe gets what a terminal does."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
