@@ -67,6 +67,7 @@ def save_figure(means: pd.DataFrame, name: str, folder: Path) -> None:
 def draw_figure(means: pd.DataFrame, name: str) -> Figure:
     """Above, the paper's plot. Below, the curves that it cannot tell apart, less the optimum."""
     column, x_label = X_AXES[name]
+    means = means.astype({column: float})
     figure = Figure(figsize=(3.5, 5.4), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     handles = []
@@ -77,6 +78,7 @@ def draw_figure(means: pd.DataFrame, name: str) -> Figure:
             _curve(below, rows[column], rows["excess"], rows["excess_low"], rows["excess_high"], look)
     above.set_ylabel("Completion time, $T$ (slots)")
     above.set_ylim(bottom=0)
+    above.locator_params("y", steps=(1, 2, 5, 10), nbins=7)
     below.set_ylabel("$T$ − optimum (slots)")
     below.set_xlabel(x_label)
     below.set_xticks(means[column].unique())
