@@ -12,14 +12,14 @@ from ncmi_ns3.schemes.group import Group
 
 @dataclass(frozen=True, slots=True, init=False)
 class Xor:
-    """Send the XOR of these packets, or one packet uncoded. ``sender`` is a device; None is the base station."""
+    """Send the XOR of these packets, or one uncoded. ``sender`` is a device; None is the base station."""
 
     packets: frozenset[int]
     sender: int | None
 
     def __init__(self, packets: Iterable[int], sender: int | None = None) -> None:
         object.__setattr__(self, "packets", frozenset(map(operator.index, packets)))
-        object.__setattr__(self, "sender", sender)
+        object.__setattr__(self, "sender", _device(sender))
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +27,14 @@ class Mix:
     """Send a random linear combination of all that the sender holds. None is the base station."""
 
     sender: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sender", _device(self.sender))
+
+
+def _device(sender: int | None) -> int | None:
+    """A plain int, since numpy's, as from ``argmax``, would overflow in a mask."""
+    return None if sender is None else operator.index(sender)
 
 
 Move = Xor | Mix

@@ -146,7 +146,7 @@ class _Nodes:
             return None
         move, coefficients = launched
         return Transmission(
-            None if move.sender is None else int(move.sender),
+            move.sender,
             "xor" if isinstance(move, Xor) else "mix",
             tuple(compress(self._wants.labels, coefficients)),
             tuple(filter(None, coefficients)),

@@ -1,22 +1,14 @@
 import json
-import sys
 
 import pytest
 
-from ncmi_ns3.cli import main
 from ncmi_ns3.cli.slots import parse_wants
-from tests.theory.helpers import EXAMPLES
+from tests.theory.helpers import EXAMPLES, command
 
 
 @pytest.fixture
 def slots(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["ncmi", "slots", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+    return command("slots", monkeypatch, capsys)
 
 
 def test_it_prints_bounds_groups_and_who_sent_what(slots):

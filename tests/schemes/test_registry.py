@@ -4,6 +4,7 @@ from ncmi_ns3.errors import InputError
 from ncmi_ns3.schemes import Scheme, find_scheme, register_scheme, registry, scheme_names
 from ncmi_ns3.schemes.batch import Batch
 from ncmi_ns3.theory import run_slots
+from tests.theory.helpers import install_entry_points
 
 
 @pytest.fixture(autouse=True)
@@ -34,16 +35,8 @@ def test_what_cannot_be_registered(scheme, message):
 
 
 def test_entry_points(tmp_path, monkeypatch):
-    (tmp_path / "lab_schemes.py").write_text(
-        "from ncmi_ns3.schemes.batch import Batch\nclass Lab(Batch):\n    name = 'lab'\n"
-    )
-    metadata = tmp_path / "lab-1.0.dist-info"
-    metadata.mkdir()
-    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: lab\nVersion: 1.0\n")
-    (metadata / "entry_points.txt").write_text(
-        "[ncmi_ns3.schemes]\nlab = lab_schemes:Lab\nmisnamed = lab_schemes:Lab\ngone = lab_schemes:Gone\n"
-    )
-    monkeypatch.syspath_prepend(tmp_path)
+    source = "from ncmi_ns3.schemes.batch import Batch\nclass Lab(Batch):\n    name = 'lab'\n"
+    install_entry_points(tmp_path, monkeypatch, "lab_schemes", source, lab="Lab", misnamed="Lab", gone="Gone")
 
     assert "lab" in scheme_names()
     assert run_slots([[1], [2]], "lab").slots == 1

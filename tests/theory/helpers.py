@@ -1,8 +1,12 @@
-"""The paper's worked examples, and random cases that include the awkward devices."""
+"""The paper's worked examples, random cases that include the awkward devices, and ways to run them."""
 
 import random
+import sys
 from typing import NamedTuple
 
+import pytest
+
+from ncmi_ns3.cli import main
 from ncmi_ns3.cli.slots import parse_wants
 
 
@@ -48,3 +52,26 @@ def random_wants(seed, most_devices=8, most_packets=14):
 def independent_losses(seed, devices, packets, loss):
     rng = random.Random(seed)
     return [{packet for packet in range(packets) if rng.random() < loss} for _ in range(devices)]
+
+
+def command(name, monkeypatch, capsys):
+    """A function that runs ``ncmi NAME`` in this process, and returns its status, output and errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["ncmi", name, *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def install_entry_points(folder, monkeypatch, module, source, **classes):
+    """Make ``source`` importable as an installed package, with an entry point for each name of ``classes``."""
+    (folder / f"{module}.py").write_text(source)
+    metadata = folder / f"{module}-1.0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1.0\n")
+    points = "".join(f"{name} = {module}:{scheme}\n" for name, scheme in classes.items())
+    (metadata / "entry_points.txt").write_text(f"[ncmi_ns3.schemes]\n{points}")
+    monkeypatch.syspath_prepend(folder)

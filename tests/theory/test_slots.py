@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from ncmi_ns3.coding import PortableDecoder
@@ -110,6 +111,13 @@ def always(cellular=None, local=None):
 def test_an_illegal_move_is_named(scheme, fault):
     with pytest.raises(IllegalMove, match=f"slot 1: scheme 'Mine' {fault}"):
         run_slots([[10], [20], [10, 20]], scheme)
+
+
+def test_moves_take_numpys_integers_but_no_floats():
+    assert repr(Xor(np.array([70]), np.int64(1))) == "Xor(packets=frozenset({70}), sender=1)"
+    assert repr(Mix(np.argmax([0, 5]))) == "Mix(sender=1)"
+    with pytest.raises(TypeError, match="float"):
+        Mix(1.0)
 
 
 def test_a_scheme_that_would_never_finish_is_stopped():
