@@ -1,0 +1,5 @@
+"""An audit of a run from its captures, sharing no code with the simulator (docs/analysis.md)."""
+
+from ncmi_analysis.audit.verification import Verification, verify
+
+__all__ = ["Verification", "verify"]

@@ -1,0 +1,35 @@
+"""Checks FlowMonitor's counts against the captures."""
+
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from ncmi_analysis.audit.traffic import Mismatch, Traffic, name_node
+from ncmi_analysis.run import BASE_NODE
+
+_COUNTS = ["tx_packets", "tx_bytes", "rx_packets", "rx_bytes"]
+
+
+def check_flows(traffic: Traffic, sends: pd.DataFrame, flows: pd.DataFrame) -> None:
+    """``flows`` has the ``link``, ``sender`` and ``receiver`` of each flow."""
+    expected: dict[tuple[Any, ...], list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+    for (sender, link), sizes in sends.groupby(["node", "link"])["bytes"]:
+        for receiver in [BASE_NODE] if link == "uplink" else set(traffic.devices) - {sender}:
+            expected[link, sender, receiver][:2] = len(sizes), int(sizes.sum())
+    for (receiver, link), frames in traffic.heard.items():
+        for frame in frames:
+            counts = expected[link, frame.sender, receiver]
+            counts[2] += 1
+            counts[3] += frame.ip_bytes
+
+    for flow in flows.to_dict("records"):
+        counts = expected.pop((flow["link"], flow["sender"], flow["receiver"]), [0, 0, 0, 0])
+        for name, count in zip(_COUNTS, counts, strict=True):
+            if flow[name] != count:
+                raise Mismatch(
+                    f"flowmon.xml, flow {flow['flow_id']} ({flow['src']} to {flow['dst']}): {name} is "
+                    f"{flow[name]}; the captures give {count}"
+                )
+    for link, *ends in expected:
+        raise Mismatch(f"flowmon.xml: it has no {link} flow from {' to '.join(map(name_node, ends))}")

@@ -1,0 +1,76 @@
+"""``repair_ms`` and ``limit_ms``, which rest on what the links could have carried (docs/radio-model.md)."""
+
+import numpy as np
+
+from ncmi_analysis.audit.bearer import SUBFRAME_NS, Bearer, rlc_header_bytes
+from ncmi_analysis.audit.expectation import EMPTY, Expectation, between
+from ncmi_analysis.audit.provenance import packet_number
+from ncmi_analysis.audit.settings import Settings
+from ncmi_analysis.audit.timing import STAMP_MS, Timing, stamped
+from ncmi_analysis.audit.traffic import Mismatch, Traffic
+from ncmi_analysis.audit.wifi import airtime_us
+from ncmi_analysis.run import Content
+
+_BLOCK_MS = 0.999  # the bearer's blocks end a microsecond before their subframes
+
+
+def limit_figures(
+    traffic: Traffic, bearer: Bearer, timing: Timing, content: Content, settings: Settings
+) -> dict[str, Expectation]:
+    if np.isnan(timing.total_ms):
+        return {"repair_ms": EMPTY, "limit_ms": EMPTY}
+    lost = np.ones((len(traffic.devices), content.packets), bool)
+    for device in traffic.devices:
+        originals = [frame for frame in traffic.heard[device, "cellular"] if frame.message.kind == "original"]
+        lost[device, [packet_number(frame, content) for frame in originals]] = False
+    helpers = [device not in settings.selfish for device in traffic.devices]
+    beyond_help = int((lost & lost[helpers].all(axis=0)).sum(axis=1).max())
+    most_lost = int(lost.sum(axis=1).max())
+
+    def arrivals_ms(ready_ms: list[float]) -> list[float]:
+        return _arrivals_ms(ready_ms, traffic, bearer.block_bytes, settings)
+
+    alone_ms = arrivals_ms(
+        [packet * settings.release_period_ms(content) for packet in range(content.packets)]
+    )[-1]
+    # Entry n is for n repairs on the bearer; WiFi brings the rest of what the neediest device lost.
+    bearer_ms = arrivals_ms([0] * (content.packets + most_lost))[content.packets - 1 :]
+    frame_ms = airtime_us(traffic.originals[0].ip_bytes, settings, delimited=False) / 1e3
+    splits_ms = [max(bearer_ms[n], (most_lost - n) * frame_ms) for n in range(beyond_help, most_lost + 1)]
+    limit_ms = max(alone_ms, min(splits_ms))
+    if settings.has_wifi_attributes:
+        limit = between(alone_ms, timing.total_ms + STAMP_MS)
+    elif limit_ms > timing.total_ms + STAMP_MS:
+        raise Mismatch(
+            f"pcap: the run ends at {timing.total_ms:.3f} ms, before its limit of {limit_ms:.3f} ms"
+        )
+    else:
+        limit = stamped(limit_ms)
+    return {"repair_ms": stamped(timing.total_ms - alone_ms), "limit_ms": limit}
+
+
+def _arrivals_ms(
+    ready_ms: list[float], traffic: Traffic, block_bytes: int, settings: Settings
+) -> list[float]:
+    """When stage-one packets that are ready at these times would arrive over an otherwise idle bearer."""
+    first = traffic.originals[0]
+    start = first.time_ns // SUBFRAME_NS
+    arrivals_ms: list[float] = []
+    elapsed, left, slot_used = 0, 0, -1
+    while len(arrivals_ms) < len(ready_ms):
+        pieces = used = 0
+        while (start + elapsed) % 10 in settings.subframes and len(arrivals_ms) < len(ready_ms):
+            room = block_bytes - 1 - rlc_header_bytes(pieces) - used
+            if room <= 0:
+                break
+            if not left:
+                slot = (start + elapsed) // settings.slot_ms if settings.slot_ms else slot_used + 1
+                if ready_ms[len(arrivals_ms)] > elapsed + 1e-9 or slot == slot_used:
+                    break
+                left, slot_used = first.ip_bytes, slot
+            piece = min(left, room)
+            pieces, used, left = pieces + 1, used + piece, left - piece
+            if not left:
+                arrivals_ms.append(elapsed + _BLOCK_MS)
+        elapsed += 1
+    return arrivals_ms

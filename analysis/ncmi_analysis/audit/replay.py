@@ -1,0 +1,107 @@
+"""Decodes what a device heard, in time order, and checks all that it sent against what it then knew."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncmi_analysis import wire
+from ncmi_analysis.audit.algebra import Decoder
+from ncmi_analysis.audit.provenance import has_hash
+from ncmi_analysis.audit.traffic import Frame, Mismatch, Traffic
+from ncmi_analysis.run import BASE_NODE, Content
+
+
+@dataclass(frozen=True)
+class Outcome:
+    decoded_ns: NDArray[np.float64]
+    """When each packet of the content was decoded; NaN for never."""
+    useless_repairs: int
+
+    @property
+    def completed(self) -> bool:
+        return not np.isnan(self.decoded_ns).any()
+
+
+@dataclass(frozen=True, slots=True)
+class _State:
+    time_ns: int
+    wants: int
+    unseen: int
+
+
+def replay(traffic: Traffic, device: int, content: Content) -> Outcome:
+    heard = [*traffic.heard[device, "cellular"], *traffic.heard[device, "wifi"]]
+    statuses = [frame for frame in traffic.heard[BASE_NODE, "uplink"] if frame.sender == device]
+    state = _Device(device, content)
+    # The sort is stable, so a device may answer within the microsecond in which it heard.
+    for frame in sorted([*heard, *traffic.sent[device, "wifi"], *statuses], key=lambda frame: frame.time_ns):
+        if frame.sender == device:
+            state.check(frame)
+        elif frame.message.coefficients:
+            state.hear(frame)
+    outcome = Outcome(state.decoded_ns, state.useless_repairs)
+    if outcome.completed and not has_hash(b"".join(each.payloads() for each in state.decoders), content):
+        raise Mismatch(f"pcap: what device {device} heard does not decode to the content's SHA-256")
+    return outcome
+
+
+class _Device:
+    def __init__(self, number: int, content: Content) -> None:
+        self._number = number
+        self._content = content
+        sizes = [content.packets_in(generation) for generation in range(content.generations)]
+        self.decoders = [Decoder(size, content.packet_bytes) for size in sizes]
+        # Each generation's state at each rank so far. A datagram may wait in a queue, so tell of an old one.
+        self._history = [[_State(-1, *decoder.holding())] for decoder in self.decoders]
+        self._unfinished = set(range(content.generations))
+        self.decoded_ns = np.full(content.packets, np.nan)
+        self.useless_repairs = 0
+
+    def hear(self, frame: Frame) -> None:
+        message = frame.message
+        decoder, history = self.decoders[message.generation], self._history[message.generation]
+        if not decoder.add(message.coefficients, message.payload):
+            self.useless_repairs += message.kind in wire.REPAIR_KINDS
+            return
+        history.append(_State(frame.time_ns, *decoder.holding()))
+        fresh = history[-2].wants & ~history[-1].wants
+        while fresh:
+            index = fresh.bit_length() - 1
+            self.decoded_ns[message.generation * self._content.generation + index] = frame.time_ns
+            fresh ^= 1 << index
+        if decoder.rank == decoder.size:
+            self._unfinished.remove(message.generation)
+
+    def check(self, frame: Frame) -> None:
+        message = frame.message
+        if message.coefficients and not self.decoders[message.generation].spans(message.coefficients):
+            raise self._untrue(
+                frame, f"sends a repair of generation {message.generation} that it cannot make"
+            )
+        for holding in message.holdings:
+            self._check_holding(frame, holding)
+        listed = {holding.generation for holding in message.holdings}
+        for generation in self._unfinished if message.kind == "status" else ():
+            unlisted = message.whole and generation < message.generation and generation not in listed
+            if generation < message.base or unlisted:
+                raise self._untrue(frame, f"calls generation {generation} complete")
+
+    def _check_holding(self, frame: Frame, holding: wire.Holding) -> None:
+        history = self._history[holding.generation]
+        rank = self.decoders[holding.generation].size - holding.unseen.bit_count()
+        if not 0 <= rank < len(history):
+            claim = f"claims rank {rank} in generation {holding.generation}, where it has {len(history) - 1}"
+            raise self._untrue(frame, claim)
+        state = history[rank]
+        # Of two frames in one microsecond, the captures cannot tell which came first.
+        in_doubt = rank + 1 < len(history) and history[rank + 1].time_ns == state.time_ns
+        if (holding.wants, holding.unseen) != (state.wants, state.unseen) and not in_doubt:
+            raise self._untrue(
+                frame, f"reports a holding in generation {holding.generation} that it never had"
+            )
+
+    def _untrue(self, frame: Frame, claim: str) -> Mismatch:
+        return Mismatch(
+            f"{frame}: going by what its captures say it had heard, device {self._number} {claim}"
+        )

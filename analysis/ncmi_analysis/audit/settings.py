@@ -1,0 +1,65 @@
+"""The few inputs, from scenario.toml and the manifest, that a figure's definition refers to."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from ncmi_analysis.csvfile import read_text
+from ncmi_analysis.errors import TraceError
+from ncmi_analysis.run import Content, Run
+
+_STANDARDS = ("802.11a", "802.11g", "802.11n", "802.11ac")
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    run: int
+    genie: bool
+    slot_ms: int
+    """0 with free pacing."""
+    subframes: frozenset[int]
+    selfish: frozenset[int]
+    stream_mbps: float
+    """0 for a file."""
+    deadline_ms: float | None
+    wifi_standard: str
+    wifi_mbps: float
+    has_background: bool
+    has_wifi_attributes: bool
+    """Whether ns-3 attributes are set that may change how long a WiFi frame lasts."""
+
+    def release_period_ms(self, content: Content) -> float:
+        return content.packet_bytes * 8 / self.stream_mbps / 1e3 if self.stream_mbps else 0
+
+
+def read_settings(run: Run) -> Settings:
+    path = run.folder / "scenario.toml"
+    text = read_text(path)
+    try:
+        values: dict[str, Any] = tomllib.loads(text)
+        stream = {key: float(value) for key, value in values["stream"].items()}
+        wifi = values["wifi"]
+        settings = Settings(
+            seed=int(values["seed"]),
+            run=int(values["run"]),
+            genie=values["repair"]["coordination"] == "genie",
+            slot_ms=int(run.manifest["slot_ms"]) if values["repair"]["pacing"] == "slotted" else 0,
+            subframes=frozenset(values["cellular"]["subframes"]).intersection(range(10)),
+            selfish=frozenset(values["devices"]["selfish"]),
+            stream_mbps=stream.get("rate_mbps", 0),
+            deadline_ms=stream.get("deadline_ms"),
+            wifi_standard=wifi["standard"],
+            wifi_mbps=float(wifi["rate_mbps"]),
+            has_background=bool(wifi["background_mbps"]),
+            has_wifi_attributes=any(
+                re.search("Wifi(Phy|Remote)|tConfiguration", key) for key in values["attributes"]
+            ),
+        )
+        in_range = settings.wifi_mbps >= 1 and (settings.stream_mbps == 0 or settings.stream_mbps >= 0.001)
+        if not (in_range and settings.subframes and settings.wifi_standard in _STANDARDS):
+            raise ValueError("a rate, the subframes or the WiFi standard is impossible")
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
+        raise TraceError(f"{path}: it is not the resolved scenario that a run writes ({error!r})") from None
+    return settings

@@ -1,0 +1,69 @@
+"""The figures that are times, recomputed from when each packet was decoded."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncmi_analysis.audit.expectation import BOUNDED, EMPTY, RECOMPUTED, Expectation, exactly
+from ncmi_analysis.audit.replay import Outcome
+from ncmi_analysis.audit.settings import Settings
+from ncmi_analysis.audit.traffic import STAMP_NS, Traffic
+from ncmi_analysis.run import Content
+
+STAMP_MS = STAMP_NS / 1e6
+
+
+def stamped(value_ms: float) -> Expectation:
+    """A time that is known as well as the captures' stamps allow."""
+    return exactly(value_ms, margin=STAMP_MS)
+
+
+class Timing:
+    def __init__(
+        self, traffic: Traffic, outcomes: list[Outcome], content: Content, settings: Settings
+    ) -> None:
+        self._content = content
+        self._deadline_ms = settings.deadline_ms
+        sent_ns = np.array([frame.time_ns for frame in traffic.originals])
+        release_ms = np.full(content.packets, np.nan)
+        release_ms[: len(sent_ns)] = (sent_ns - sent_ns[0]) / 1e6
+        if settings.stream_mbps:
+            release_ms = np.arange(content.packets) * settings.release_period_ms(content)
+        # All of shape (devices, packets). NaN, for never, spreads through maximum to every later packet.
+        decoded_ms = (np.array([outcome.decoded_ns for outcome in outcomes]) - sent_ns[0]) / 1e6
+        inorder_ms = np.maximum.accumulate(decoded_ms, axis=1)
+        self._delays_ms = {"decode": decoded_ms - release_ms, "inorder": inorder_ms - release_ms}
+        self._completion_ms = inorder_ms[:, -1]
+        self.total_ms = float(self._completion_ms.max())
+
+    def of_device(self, device: int) -> dict[str, Expectation]:
+        return {"completion_ms": stamped(self._completion_ms[device]), **self._delays(device, with_p95=False)}
+
+    def of_scheme(self) -> dict[str, Expectation]:
+        finished_ms = self._completion_ms[~np.isnan(self._completion_ms)]
+        kilobits = self._content.size_bytes * 8 / 1e3
+        goodput = [kilobits / (self.total_ms + error_ms) for error_ms in (STAMP_MS, -STAMP_MS)]
+        return {
+            "total_ms": stamped(self.total_ms),
+            "finishers_ms": stamped(finished_ms.max()) if len(finished_ms) else EMPTY,
+            "goodput_mbps": Expectation(goodput[0], goodput[1], RECOMPUTED),
+            **self._delays(slice(None), with_p95=True),
+        }
+
+    def _delays(self, devices: int | slice, *, with_p95: bool) -> dict[str, Expectation]:
+        figures = {"deadline_miss_ratio": self._misses(self._delays_ms["decode"][devices])}
+        for name, every_ms in self._delays_ms.items():
+            delays_ms = every_ms[devices][~np.isnan(every_ms[devices])]
+            figures[f"{name}_delay_mean_ms"] = stamped(delays_ms.mean() if len(delays_ms) else math.nan)
+            if with_p95:
+                p95_ms = float(np.percentile(delays_ms, 95)) if len(delays_ms) else math.nan
+                figures[f"{name}_delay_p95_ms"] = stamped(p95_ms)
+        return figures
+
+    def _misses(self, delays_ms: NDArray[np.float64]) -> Expectation:
+        if self._deadline_ms is None:
+            return EMPTY
+        # A packet decoded within a stamp of the deadline may have been on either side of it.
+        low, high = (1 - float(np.mean(delays_ms <= self._deadline_ms + ms)) for ms in (STAMP_MS, -STAMP_MS))
+        return Expectation(low, high, RECOMPUTED if low == high else BOUNDED)

@@ -1,0 +1,156 @@
+"""``verify``: the checks in their order, from frames to figures, and what they found."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ncmi_analysis.audit import log
+from ncmi_analysis.audit.bearer import read_bearer
+from ncmi_analysis.audit.counts import Counts
+from ncmi_analysis.audit.expectation import BOUNDED, CROSS_CHECKED, RECOMPUTED, Expectation, exactly
+from ncmi_analysis.audit.flows import check_flows
+from ncmi_analysis.audit.limits import limit_figures
+from ncmi_analysis.audit.provenance import Originals, trace_receptions
+from ncmi_analysis.audit.replay import Outcome, replay
+from ncmi_analysis.audit.settings import Settings, read_settings
+from ncmi_analysis.audit.timing import Timing
+from ncmi_analysis.audit.traffic import Mismatch, read_traffic
+from ncmi_analysis.audit.wifi import wifi_figures
+from ncmi_analysis.errors import TraceError, TraceWarning
+from ncmi_analysis.run import Run, load_run
+
+_FIGURES = {
+    "scheme": "string",
+    "device": "Int64",
+    "column": "string",
+    "basis": "string",
+    "reported": "float64",
+    "low": "float64",
+    "high": "float64",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """What ``verify`` found. Printing it gives the text of ``ncmi verify``."""
+
+    mismatches: Mapping[str, str]
+    """For each scheme that failed, the first frame or figure that disagrees."""
+    figures: pd.DataFrame = field(repr=False)
+    """A row per figure of the schemes that passed: as ``reported``, and the ``low`` to ``high`` that the
+    audit allows on its ``basis``. ``device`` is missing for the figures of summary.csv."""
+    _lines: tuple[str, ...] = field(repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.mismatches
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        lines = list(self._lines)
+        for basis, meaning in (
+            (CROSS_CHECKED, "Checked with the help of events.csv, as the captures do not show every sending"),
+            (BOUNDED, "Not fixed by the captures, so only checked to be possible"),
+        ):
+            if len(columns := self.figures.loc[self.figures["basis"] == basis, "column"].unique()):
+                lines.append(f"{meaning}: {', '.join(columns)}.")
+        if len(self.figures):
+            lines.append(
+                "Not audited: positions, reasons for not finishing, and the radio models themselves."
+            )
+        return "\n".join(lines)
+
+
+def verify(folder: str | os.PathLike[str]) -> Verification:
+    """Decode a run's captures again, and compare the result with every other file of the run.
+
+    Raises ``TraceError`` if the folder is not that of a run with traces.
+    """
+    run = load_run(folder)
+    if not run.has_traces:
+        raise TraceError(f"{run.folder}: the run was made without traces, so there is nothing to audit")
+    settings = read_settings(run)
+    mismatches, lines, rows = {}, [], []
+    for scheme in run.schemes:
+        try:
+            with warnings.catch_warnings(action="error", category=TraceWarning):
+                found, figures = _audit(run, scheme, settings)
+        except (Mismatch, TraceError, TraceWarning) as error:
+            mismatches[scheme] = str(error).removeprefix(f"{run.folder / scheme}{os.sep}")
+            lines.append(f"{scheme}: FAILED. {mismatches[scheme]}")
+        else:
+            lines.append(f"{scheme}: ok. {found}")
+            rows += figures
+    return Verification(mismatches, pd.DataFrame(rows, columns=list(_FIGURES)).astype(_FIGURES), tuple(lines))
+
+
+def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[Any, ...]]]:
+    events, devices = run.events(scheme), run.devices(scheme)
+    traffic = read_traffic(run, scheme)
+    originals = Originals(traffic, run.content)
+    hearers = trace_receptions(traffic, originals)
+    log.check_receptions(traffic, events)
+    outcomes = [replay(traffic, device, run.content) for device in traffic.devices]
+    log.check_decodes(outcomes, events)
+    sends = log.all_sends(traffic, events)
+    bearer = read_bearer(run.folder / scheme, traffic)
+    check_flows(traffic, sends, run.flows(scheme))
+    if run.manifest["content"].get("name") is not None:
+        _check_received(run.folder / scheme, outcomes, run.content.sha256)
+
+    counts = Counts(traffic, outcomes, sends, settings)
+    timing = Timing(traffic, outcomes, run.content, settings)
+    figures: list[tuple[Any, ...]] = []
+    for device, row in enumerate(devices.to_dict("records")):
+        figures += _compare(scheme, device, row, counts.of_device(device) | timing.of_device(device))
+    summary = run.summary.to_dict("records")[run.schemes.index(scheme)]
+    expected = {
+        **counts.of_scheme(),
+        **timing.of_scheme(),
+        **limit_figures(traffic, bearer, timing, run.content, settings),
+        **wifi_figures(traffic, hearers, settings, summary),
+        "cellular_airtime_ms": exactly(bearer.subframes),
+    }
+    figures += _compare(scheme, None, summary, expected)
+
+    finished = sum(outcome.completed for outcome in outcomes)
+    decoded = f"{finished} of {len(outcomes)} devices decode to the content's SHA-256"
+    if not originals.hashed:
+        decoded = "stage one never ended, so no hash could be checked"
+    recomputed = sum(figure[3] == RECOMPUTED for figure in figures)
+    found = f"{traffic.frames_read + bearer.subframes:,} frames; {decoded}; "
+    return f"{found}{recomputed:,} of {len(figures):,} figures recomputed.", figures
+
+
+def _compare(
+    scheme: str, device: int | None, row: Mapping[Any, Any], expected: Mapping[str, Expectation]
+) -> Iterator[tuple[Any, ...]]:
+    for column, reported in row.items():
+        if (figure := expected.get(column)) is None:
+            continue
+        if not figure.admits(reported):
+            where = "summary.csv" if device is None else f"devices.csv, device {device}"
+            shown = "empty" if pd.isna(reported) else str(reported).lower()
+            raise Mismatch(f"{where}: {column} is {shown}; the traces give {figure}")
+        value = None if pd.isna(reported) else float(reported)
+        yield scheme, device, column, figure.basis, value, figure.low, figure.high
+
+
+def _check_received(folder: Path, outcomes: list[Outcome], sha256: str) -> None:
+    for device, outcome in enumerate(outcomes):
+        name = f"received/device-{device}.bin"
+        if (folder / name).is_file() != outcome.completed:
+            fault = "missing, though the device finished" if outcome.completed else "of an unfinished device"
+            raise Mismatch(f"{name}: the file is {fault}")
+        if outcome.completed:
+            with (folder / name).open("rb") as file:
+                if hashlib.file_digest(file, "sha256").hexdigest() != sha256:
+                    raise Mismatch(f"{name}: the file does not have the content's SHA-256")

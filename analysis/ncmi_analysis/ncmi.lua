@@ -1,0 +1,127 @@
+-- Wireshark dissector for NCMI, wire format version 1 (docs/wire-format.md).
+-- Load it with `-X lua_script:ncmi.lua`, or copy it into Wireshark's personal Lua plugins folder.
+
+local PORT, VERSION, HEADER_BYTES, BASE_STATION = 46000, 1, 16, 0xFFFF
+local ORIGINAL, XOR, CODED, STATUS, POLL = 1, 2, 3, 4, 5
+local KINDS = { "original", "xor", "coded", "status", "poll" }
+
+local ncmi = Proto("ncmi", "Network Coding for Multiple Interfaces")
+local fields = {
+    version = ProtoField.uint8("ncmi.version", "Version"),
+    kind = ProtoField.uint8("ncmi.kind", "Kind", base.DEC, KINDS),
+    session = ProtoField.uint32("ncmi.session", "Session"),
+    sender = ProtoField.uint16("ncmi.sender", "Sender"),
+    size = ProtoField.uint16("ncmi.size", "Packets in the generation"),
+    generation = ProtoField.uint32("ncmi.generation", "Generation"),
+    horizon = ProtoField.uint32("ncmi.horizon", "Horizon"),
+    index = ProtoField.uint16("ncmi.index", "Packet index"),
+    count = ProtoField.uint16("ncmi.count", "Count"),
+    coefficients = ProtoField.bytes("ncmi.coefficients", "Coefficients"),
+    payload = ProtoField.bytes("ncmi.payload", "Payload"),
+    wants = ProtoField.string("ncmi.wants", "Wants"),
+    unseen = ProtoField.string("ncmi.unseen", "Unseen"),
+    needed = ProtoField.uint16("ncmi.needed", "Innovative packets needed"),
+    time_ns = ProtoField.uint64("ncmi.time_ns", "Made at (ns)"),
+    base = ProtoField.uint32("ncmi.base", "Complete below generation"),
+    gained = ProtoField.uint32("ncmi.gained", "Innovative packets from WiFi"),
+    whole = ProtoField.bool("ncmi.whole", "Whole", 8, nil, 1),
+    selfish = ProtoField.bool("ncmi.selfish", "Selfish", 8, nil, 2),
+}
+ncmi.fields = fields
+
+local malformed =
+    ProtoExpert.new("ncmi.malformed", "Malformed NCMI datagram", expert.group.MALFORMED, expert.severity.ERROR)
+ncmi.experts = { malformed }
+
+-- Returns a function that gives the next bytes of the datagram, or all that are left.
+local function reader(buffer, at)
+    return function(count)
+        count = count or buffer:len() - at
+        if at + count > buffer:len() then error("it ends inside a field", 0) end
+        at = at + count
+        return buffer(at - count, count)
+    end
+end
+
+-- Arithmetic, because Lua's bit operations differ between the versions that Wireshark has used.
+local function packets_in(bitmap)
+    local packets = {}
+    for packet = 0, bitmap:len() * 8 - 1 do
+        local byte = bitmap(math.floor(packet / 8), 1):uint()
+        if math.floor(byte / 2 ^ (packet % 8)) % 2 == 1 then packets[#packets + 1] = packet end
+    end
+    return packets
+end
+
+local function add_holding(tree, take, size)
+    local wants, unseen = take(math.ceil(size / 8)), take(math.ceil(size / 8))
+    local unseen_packets = packets_in(unseen)
+    tree:add(fields.wants, wants, table.concat(packets_in(wants), " "))
+    tree:add(fields.unseen, unseen, table.concat(unseen_packets, " "))
+    tree:add(fields.needed, unseen, #unseen_packets):set_generated()
+end
+
+local function add_status(tree, take, size)
+    tree:add(fields.time_ns, take(8))
+    tree:add(fields.base, take(4))
+    tree:add(fields.gained, take(4))
+    local flags, count = take(1), take(1)
+    tree:add(fields.whole, flags)
+    tree:add(fields.selfish, flags)
+    tree:add(fields.count, count)
+    for _ = 1, count:uint() do
+        add_holding(tree:add(fields.generation, take(4)), take, size)
+    end
+end
+
+local function add_data(tree, take, kind, size)
+    if kind == ORIGINAL then
+        tree:add(fields.index, take(2))
+    elseif kind == XOR then
+        local count = take(2)
+        tree:add(fields.count, count)
+        for _ = 1, count:uint() do tree:add(fields.index, take(1)) end
+    else
+        tree:add(fields.coefficients, take(size))
+    end
+    tree:add(fields.payload, take())
+end
+
+local function add_message(buffer, pinfo, tree)
+    local take = reader(buffer, 2)
+    local version = take(1)
+    tree:add(fields.version, version)
+    if version:uint() ~= VERSION then error("its version is not " .. VERSION, 0) end
+
+    local header = {}
+    for _, field in ipairs({ { "kind", 1 }, { "session", 4 }, { "sender", 2 }, { "size", 2 } }) do
+        local range = take(field[2])
+        tree:add(fields[field[1]], range)
+        header[field[1]] = range:uint()
+    end
+    local kind, size = header.kind, header.size
+    if not KINDS[kind] or size < 1 or size > 256 then error("its kind or size is impossible", 0) end
+
+    local counter, generation = kind <= CODED and "generation" or "horizon", take(4)
+    tree:add(fields[counter], generation)
+    local sender = header.sender == BASE_STATION and "base station" or "device " .. header.sender
+    pinfo.cols.info = string.format("%s from %s, %s %d", KINDS[kind], sender, counter, generation:uint())
+
+    if kind == STATUS then
+        add_status(tree, take, size)
+    elseif kind ~= POLL then
+        if header.sender ~= BASE_STATION then add_holding(tree, take, size) end
+        add_data(tree, take, kind, size)
+    end
+end
+
+function ncmi.dissector(buffer, pinfo, root)
+    if buffer:len() < HEADER_BYTES or buffer(0, 2):string() ~= "NC" then return 0 end
+    pinfo.cols.protocol = "NCMI"
+    local tree = root:add(ncmi, buffer())
+    local ok, cause = pcall(add_message, buffer, pinfo, tree)
+    if not ok then tree:add_proto_expert_info(malformed, "Malformed NCMI datagram: " .. tostring(cause)) end
+    return buffer:len()
+end
+
+DissectorTable.get("udp.port"):add(PORT, ncmi)

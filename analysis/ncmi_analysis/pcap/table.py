@@ -1,0 +1,92 @@
+"""``read_pcap``: the layers put together."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import overload
+
+import numpy as np
+import pandas as pd
+
+from ncmi_analysis.pcap.batch import Batch, Columns, Ints
+from ncmi_analysis.pcap.link import read_links
+from ncmi_analysis.pcap.network import read_network
+from ncmi_analysis.pcap.records import read_batches
+
+DTYPES = {
+    "frame": "int64",
+    "time_s": "float64",
+    "time_ns": "int64",
+    "length": "int64",
+    "protocol": "string",
+    "src": "string",
+    "dst": "string",
+    "src_port": "Int32",
+    "dst_port": "Int32",
+    "ip_bytes": "Int64",
+    "inner_src": "string",
+    "inner_dst": "string",
+    "mac_src": "string",
+    "mac_dst": "string",
+    "wifi_type": "string",
+    "wifi_sequence": "Int32",
+    "wifi_retry": "boolean",
+    "wifi_mcs": "Int32",
+    "rate_mbps": "float64",
+    "frequency_mhz": "Int32",
+    "signal_dbm": "float64",
+    "noise_dbm": "float64",
+    "lte_rnti": "Int32",
+    "lte_frame": "Int32",
+    "lte_subframe": "Int32",
+    "ncmi_kind": "string",
+    "ncmi_session": "Int64",
+    "ncmi_sender": "Int32",
+    "ncmi_size": "Int32",
+    "ncmi_generation": "Int64",
+    "ncmi_index": "Int32",
+}
+
+
+@overload
+def read_pcap(path: str | os.PathLike[str], *, chunksize: None = None) -> pd.DataFrame: ...
+@overload
+def read_pcap(path: str | os.PathLike[str], *, chunksize: int) -> Iterator[pd.DataFrame]: ...
+def read_pcap(
+    path: str | os.PathLike[str], *, chunksize: int | None = None
+) -> pd.DataFrame | Iterator[pd.DataFrame]:
+    """A pcap or pcapng capture, gzipped or not, as a table with a row per frame.
+
+    The columns are always the same (docs/analysis.md); what a frame does not have is missing. With
+    ``chunksize``, returns an iterator of tables of that many frames, and memory does not grow with the file.
+
+    Raises ``TraceError`` if the file cannot be read, and gives a ``TraceWarning`` if it is cut off.
+    """
+    if chunksize is not None and chunksize < 1:
+        raise ValueError(f"chunksize is {chunksize}; it must be at least 1")
+    tables = (dissect(batch)[0].table() for batch in read_batches(Path(path)))
+    return pd.concat(tables, ignore_index=True) if chunksize is None else _rechunk(tables, chunksize)
+
+
+def dissect(batch: Batch) -> tuple[Columns, Ints, Ints]:
+    """A batch's columns, and where in its data each frame's UDP payload starts and ends."""
+    out, every = Columns(batch, DTYPES), np.ones(len(batch), bool)
+    out.set("frame", every, batch.first_frame + np.arange(len(batch)))
+    out.set("time_s", every, batch.time_ns / 1e9)
+    out.set("time_ns", every, batch.time_ns)
+    out.set("length", every, batch.length)
+    return out, *read_network(batch, *read_links(batch, out), out)
+
+
+def _rechunk(tables: Iterator[pd.DataFrame], size: int) -> Iterator[pd.DataFrame]:
+    waiting: list[pd.DataFrame] = []
+    given = False
+    for table in tables:
+        waiting.append(table)
+        if (count := sum(map(len, waiting))) >= size:
+            joined, whole = pd.concat(waiting), count - count % size
+            yield from (joined.iloc[start : start + size] for start in range(0, whole, size))
+            waiting, given = [joined.iloc[whole:]], True
+    rest = pd.concat(waiting)
+    if len(rest) or not given:
+        yield rest

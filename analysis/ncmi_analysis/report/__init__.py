@@ -1,0 +1,25 @@
+"""One self-contained HTML page for a run or a sweep."""
+
+import os
+from pathlib import Path
+
+from ncmi_analysis.manifest import read_manifest
+from ncmi_analysis.report.page import write_page
+from ncmi_analysis.report.run_page import run_page
+from ncmi_analysis.report.sweep_page import sweep_page
+from ncmi_analysis.run import load_run
+from ncmi_analysis.sweep import load_sweep
+
+__all__ = ["write_report"]
+
+
+def write_report(folder: str | os.PathLike[str]) -> Path:
+    """Write ``report.html`` and ``plots/`` into the folder of a run or a sweep, and return the page's path.
+
+    The same files always give the same bytes. Raises ``TraceError`` if the folder cannot be read.
+    """
+    folder = Path(folder)
+    manifest = read_manifest(folder, "run", "sweep")
+    is_run = manifest.values["kind"] == "run"
+    page = run_page(load_run(folder)) if is_run else sweep_page(load_sweep(folder))
+    return write_page(page, manifest)

@@ -1,0 +1,154 @@
+"""From plot functions to finished figures.
+
+Margins are set by hand. matplotlib's layout engines would draw each figure again for every format, and the
+report is most of the time that a short run takes.
+"""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ncmi_analysis.csvfile import write_csv
+from ncmi_analysis.plots.style import INK, literal
+
+WIDTH_IN = 7.2  # the text width of a two-column paper
+_STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "text.color": INK,
+    "axes.titlesize": 8.5,
+    "axes.titlepad": 4,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": "#7b8794",
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,  # spares measuring the ticks in order to place the title
+    "grid.color": "#e4e7eb",
+    "grid.linewidth": 0.5,
+    "xtick.color": "#52606d",
+    "ytick.color": "#52606d",
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ncmi",
+}
+_ROW_GAP_IN, _COLUMN_GAP_IN, _LEGEND_ROW_IN, _TITLE_IN = 0.12, 0.3, 0.17, 0.2
+
+
+@dataclass(frozen=True)
+class Panel:
+    draw: Callable[[Axes], pd.DataFrame]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Inches."""
+
+    panel_height: float
+    columns: int = 1
+    left: float = 0.62
+    right: float = 0.15
+    bottom: float = 0.42
+    shared: bool = True
+    """Whether the panels have the same axes, which are then labelled at the edges only."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    description: str
+    svg_base64: str
+    pdf: bytes
+    csv: str
+
+
+def render(
+    name: str, description: str, panels: Sequence[Panel], layout: Layout, data: pd.DataFrame | None = None
+) -> Plot:
+    """A figure as SVG and PDF, with ``data`` or else what its panels drew."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The page shows such a name in the browser's fonts; only the PDF gets a box for it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure, drawn = _draw(panels, layout)
+        svg, pdf, csv = io.BytesIO(), io.BytesIO(), io.StringIO()
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    write_csv(drawn if data is None else data, csv)
+    return Plot(name, description, base64.b64encode(svg.getvalue()).decode(), pdf.getvalue(), csv.getvalue())
+
+
+def _draw(panels: Sequence[Panel], layout: Layout) -> tuple[Figure, pd.DataFrame]:
+    figure = Figure()
+    axes = [figure.add_axes((0, 0, 1, 1)) for _ in panels]
+    data = pd.concat([panel.draw(ax) for panel, ax in zip(panels, axes, strict=True)], ignore_index=True)
+    entries: dict[str, Artist] = {}
+    for ax in axes:
+        if (legend := ax.get_legend()) is not None:
+            entries |= {
+                t.get_text(): h for t, h in zip(legend.texts, legend.legend_handles, strict=True) if h
+            }
+            legend.remove()
+    if layout.shared and len(axes) > 1:
+        _share_limits(axes)
+
+    columns = min(layout.columns, len(panels))
+    rows = -(-len(panels) // columns)
+    legend_columns = max(1, min(len(entries), 100 // (max(map(len, entries), default=0) + 7)))
+    title_in = _TITLE_IN if any(panel.title for panel in panels) else 0
+    top_in = 0.1 + _LEGEND_ROW_IN * -(-len(entries) // legend_columns)
+    row_gap_in = _ROW_GAP_IN if layout.shared else layout.bottom + _ROW_GAP_IN
+    column_gap_in = _COLUMN_GAP_IN if layout.shared else layout.left + layout.right
+    pitch_in = title_in + layout.panel_height + row_gap_in
+    height_in = top_in + rows * pitch_in - row_gap_in + layout.bottom
+    width_in = (WIDTH_IN - layout.left - layout.right - (columns - 1) * column_gap_in) / columns
+    figure.set_size_inches(WIDTH_IN, height_in)
+    for number, (panel, ax) in enumerate(zip(panels, axes, strict=True)):
+        row, column = divmod(number, columns)
+        x_in = layout.left + column * (width_in + column_gap_in)
+        y_in = layout.bottom + (rows - 1 - row) * pitch_in
+        ax.set_position(
+            (x_in / WIDTH_IN, y_in / height_in, width_in / WIDTH_IN, layout.panel_height / height_in)
+        )
+        ax.set_title(literal(panel.title, 120 // columns), loc="left")
+        # A label with a place of its own spares measuring the ticks beside it.
+        ax.xaxis.set_label_coords(0.5, -(layout.bottom - 0.18) / layout.panel_height)
+        ax.yaxis.set_label_coords(-(layout.left - 0.17 - 0.13 * ax.get_ylabel().count("\n")) / width_in, 0.5)
+        if layout.shared and number + columns < len(panels):
+            ax.set_xlabel("")
+            ax.tick_params(labelbottom=False)
+        if layout.shared and column:
+            ax.set_ylabel("")
+            ax.tick_params(labelleft=False)
+    if entries:
+        figure.legend(
+            list(entries.values()),
+            list(entries),
+            loc="upper right",
+            ncols=legend_columns,
+            frameon=False,
+            borderaxespad=0.1,
+            columnspacing=1.4,
+        )
+    return figure, data
+
+
+def _share_limits(axes: Sequence[Axes]) -> None:
+    for name in ("xlim", "ylim"):
+        limits = [getattr(ax, f"get_{name}")() for ax in axes]
+        ends = [end for limit in limits for end in limit]
+        widest = sorted((min(ends), max(ends)), reverse=bool(limits[0][0] > limits[0][1]))
+        for ax in axes:
+            ax.set(**{name: widest})

@@ -1,0 +1,94 @@
+"""What a page is made of, and how it gets to disk."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ncmi_analysis.csvfile import read_text
+from ncmi_analysis.manifest import Manifest
+from ncmi_analysis.report.figures import Plot
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    """How many of the first columns hold text rather than numbers."""
+    folded: str = ""
+    """If set, the table is shown only when this line is clicked."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    parts: Sequence[Plot | Table]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    headline: str
+    facts: Mapping[str, str]
+    cautions: Sequence[str]
+    sections: Sequence[Section]
+
+
+def cell(value: Any, spec: str = "") -> str:
+    """A value as the page shows it; a dash means undefined."""
+    if pd.isna(value):
+        return "–"
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    return format(value, spec or (",.6g" if isinstance(value, float) else ""))
+
+
+def tabulate(data: pd.DataFrame, columns: Mapping[str, tuple[str, str]], **options: Any) -> Table:
+    """A table of the ``columns``, each with a heading and a format, less those that are empty throughout."""
+    kept = {name: look for name, look in columns.items() if data[name].notna().any()}
+    cells = [[cell(value, spec) for value in data[name].tolist()] for name, (_, spec) in kept.items()]
+    return Table([heading for heading, _ in kept.values()], list(zip(*cells, strict=True)), **options)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def write_page(page: Page, manifest: Manifest) -> Path:
+    folder = manifest.path.parent
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ncmi_analysis.report", "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["plot"] = lambda part: isinstance(part, Plot)
+    scenario = folder / "scenario.toml"
+    html = environment.get_template("report.html").render(
+        page=page, manifest=manifest.values, scenario=read_text(scenario) if scenario.is_file() else ""
+    )
+    files = {"report.html": html.encode("utf-8", "replace")}
+    for plot in (part for section in page.sections for part in section.parts if isinstance(part, Plot)):
+        files = {f"plots/{plot.name}.pdf": plot.pdf, f"plots/{plot.name}.csv": plot.csv.encode(), **files}
+    for name, data in files.items():
+        _replace(folder / name, data)
+    return folder / "report.html"
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """Write a whole file or none, so that a full disk leaves the earlier report as it was."""
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial-{os.getpid()}")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,238 @@
+"""The page for one run."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ncmi_analysis import plots
+from ncmi_analysis.plots.style import literal
+from ncmi_analysis.report.figures import Layout, Panel, Plot, render
+from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate
+from ncmi_analysis.run import Run
+
+SchemePlot = Callable[[Axes, Run, str], pd.DataFrame]
+
+_SCHEME = {"scheme": ("Scheme", "")}
+_RESULTS = _SCHEME | {
+    "finished": ("Devices finished", ""),
+    "total_ms": ("Total (ms)", ",.1f"),
+    "repair_ms": ("Repair (ms)", ",.1f"),
+    "limit_ms": ("Limit (ms)", ",.1f"),
+    "slots": ("Slots", ","),
+    "goodput_mbps": ("Goodput (Mbit/s)", ".2f"),
+    "cellular_repairs": ("Cellular repairs", ","),
+    "wifi_repairs": ("WiFi repairs", ","),
+    "control_packets": ("Control packets", ","),
+}
+_DELAYS = _SCHEME | {
+    "decode_delay_mean_ms": ("Mean (ms)", ",.1f"),
+    "decode_delay_p95_ms": ("95th percentile (ms)", ",.1f"),
+    "inorder_delay_mean_ms": ("In order: mean (ms)", ",.1f"),
+    "inorder_delay_p95_ms": ("In order: 95th percentile (ms)", ",.1f"),
+    "deadline_miss_ratio": ("Missed the deadline", ".1%"),
+}
+_COSTS = _SCHEME | {
+    "cellular_bytes": ("Cellular bytes", ","),
+    "wifi_bytes": ("WiFi bytes", ","),
+    "uplink_bytes": ("Uplink bytes", ","),
+    "control_share": ("Control share", ".1%"),
+    "useless_receptions": ("Useless receptions", ","),
+    "wifi_collisions": ("Lost to collisions", ","),
+    "fairness": ("WiFi fairness", ".2f"),
+}
+_DEVICES = {
+    "device": ("Device", ""),
+    "completed": ("Finished", ""),
+    "completion_ms": ("At (ms)", ",.1f"),
+    "stage_one_lost": ("Lost in stage one", ","),
+    "packets_decoded": ("Decoded", ","),
+    "wifi_repairs": ("Repairs sent", ","),
+    "useless_receptions": ("Useless receptions", ","),
+    "decode_delay_mean_ms": ("Mean delay (ms)", ",.1f"),
+}
+_LINKS = _SCHEME | {
+    "link": ("Link", ""),
+    "flows": ("Flows", ","),
+    "tx_packets": ("Sent × receivers", ","),
+    "rx_packets": ("Received", ","),
+    "loss_ratio": ("Loss", ".1%"),
+    "delay_ms": ("Mean delay (ms)", ",.2f"),
+}
+
+
+def run_page(run: Run) -> Page:
+    sections = [_comparison(run), _topology(run)]
+    if run.has_traces:
+        sections += [_losses(run), _progress(run), _timeline(run)]
+    sections += [_delays(run), _airtime(run)]
+    if run.has_traces:
+        sections.append(_flows(run))
+    sections.append(_details(run))
+    return Page("NCMI run", _headline(run), _facts(run), _cautions(run), sections)
+
+
+def _headline(run: Run) -> str:
+    done = run.summary.dropna(subset="total_ms").sort_values("total_ms", kind="stable")
+    if done.empty:
+        return "No scheme delivered the content to every device."
+    best_ms = done["total_ms"].iloc[0]
+    best = " and ".join(done.loc[done["total_ms"] == best_ms, "scheme"])
+    text = f"{best} delivered everything in {best_ms:,.1f} ms"
+    if len(later := done[done["total_ms"] > best_ms]):
+        text += f"; the next, {later['scheme'].iloc[0]}, took {later['total_ms'].iloc[0]:,.1f} ms"
+    return text + "."
+
+
+def _facts(run: Run) -> dict[str, str]:
+    content, first = run.content, run.summary.iloc[0]
+    facts = {"Devices": cell(run.manifest["devices"]), "Content": counted(content.size_bytes, "byte")}
+    if name := run.manifest["content"].get("name"):
+        facts["File"] = str(name)
+    return facts | {
+        "Packets": f"{content.packets:,} × {content.packet_bytes:,} B",
+        "Generation": counted(content.generation, "packet"),
+        "Stage-one loss": cell(run.summary["stage_one_loss"].mean(), ".1%"),
+        "Seed, run": f"{cell(first['seed'])}, {cell(first['run'])}",
+    }
+
+
+def _cautions(run: Run) -> list[str]:
+    cautions = []
+    for scheme in run.summary.loc[~run.summary["completed"], "scheme"]:
+        devices = run.devices(scheme)
+        unfinished = devices[~devices["completed"]].fillna({"reason": "no reason given"})
+        groups = unfinished.groupby("reason", sort=False)["device"]
+        reasons = [f"{_name_devices(group.tolist())}: {reason}" for reason, group in groups]
+        more = f"; and {len(reasons) - 5} more in the tables at the end" if len(reasons) > 5 else ""
+        cautions.append(f"{scheme} did not complete. {'; '.join(reasons[:5])}{more}")
+    return cautions
+
+
+def _name_devices(numbers: list[int]) -> str:
+    if len(numbers) > 8:
+        return counted(len(numbers), "device")
+    return ("Device " if len(numbers) == 1 else "Devices ") + ", ".join(map(str, numbers))
+
+
+def _per_scheme(run: Run, name: str, description: str, plot: SchemePlot, layout: Layout) -> Plot:
+    def draw(scheme: str, ax: Axes) -> pd.DataFrame:
+        data = plot(ax, run, scheme)
+        return data.assign(scheme=scheme)[["scheme", *data.columns]]
+
+    return render(name, description, [Panel(partial(draw, name), name) for name in run.schemes], layout)
+
+
+def _bars(run: Run, row_in: float) -> Layout:
+    longest = max(len(literal(scheme)) for scheme in run.schemes)
+    return Layout(0.2 + row_in * len(run.schemes), left=0.2 + 0.07 * longest)
+
+
+def _comparison(run: Run) -> Section:
+    summary = run.summary
+    finished = summary["devices_completed"].astype(str) + " of " + summary["devices"].astype(str)
+    panel = Panel(partial(plots.plot_comparison, run=run))
+    return Section(
+        "Comparison",
+        "Stage one broadcasts each packet once; repair is the time added by making up for its losses. No "
+        "scheme can finish before the cut-set limit. This is one run: a sweep tells a real gap from luck.",
+        [
+            render("comparison", "Completion time of each scheme", [panel], _bars(run, 0.32)),
+            tabulate(summary.assign(finished=finished), _RESULTS),
+        ],
+    )
+
+
+def _topology(run: Run) -> Section:
+    scheme = run.schemes[0]
+    panel = Panel(partial(plots.plot_topology, run=run, scheme=scheme))
+    return Section(
+        "Topology",
+        f"Where the devices start, with the base station at the origin. Outcomes are those of {scheme}.",
+        [render("topology", "Positions of the devices", [panel], Layout(2.3))],
+    )
+
+
+def _losses(run: Run) -> Section:
+    layout = Layout(min(0.2 + 0.12 * run.manifest["devices"], 1.8))
+    return Section(
+        "Who lost what",
+        "Each coloured cell is a packet that a device lost in stage one. Its colour is the link whose "
+        "datagram let the device decode it; earlier datagrams from either link may have helped.",
+        [_per_scheme(run, "losses", "Packets lost by each device", plots.plot_losses, layout)],
+    )
+
+
+def _progress(run: Run) -> Section:
+    description, layout = "Packets decoded by each device over time", Layout(1.7, columns=2)
+    return Section(
+        "Progress",
+        "A line per device. A step is a generation that became decodable all at once.",
+        [_per_scheme(run, "progress", description, plots.plot_progress, layout)],
+    )
+
+
+def _timeline(run: Run) -> Section:
+    description, layout = "Datagrams sent on each link over time", Layout(1.15, left=0.7)
+    return Section(
+        "Timeline",
+        "Datagrams handed to the cellular bearer, above the axis, and to WiFi, below it.",
+        [_per_scheme(run, "timeline", description, plots.plot_timeline, layout)],
+    )
+
+
+def _delays(run: Run) -> Section:
+    parts: list[Plot | Table] = [tabulate(run.summary, _DELAYS)]
+    if run.has_traces:
+        panel = Panel(partial(plots.plot_delays, run=run))
+        parts.insert(0, render("delays", "Distribution of decoding delay", [panel], Layout(1.8)))
+    return Section(
+        "Delay",
+        "From a packet's release until a device decodes it, or, in order, it and all earlier ones. The table "
+        "counts only packets that were decoded.",
+        parts,
+    )
+
+
+def _airtime(run: Run) -> Section:
+    panel = Panel(partial(plots.plot_airtime, run=run))
+    return Section(
+        "Airtime",
+        "The subframes that the bearer used, and the summed length of the devices' WiFi frames. Fairness is "
+        "Jain's index of the repairs that the devices sent: 1 is even.",
+        [render("airtime", "Airtime on each link", [panel], _bars(run, 0.38)), tabulate(run.summary, _COSTS)],
+    )
+
+
+def _flows(run: Run) -> Section:
+    flows = pd.concat([run.flows(scheme).assign(scheme=scheme) for scheme in run.schemes])
+    flows = flows.assign(flows=1, delay_ms=1e3 * flows["mean_delay_s"] * flows["rx_packets"])
+    sums = ["flows", "tx_packets", "rx_packets", "delay_ms"]
+    links = flows.groupby(["scheme", "link"])[sums].sum().reset_index()
+    links = links.sort_values("scheme", key=lambda names: names.map(run.schemes.index), kind="stable")
+    links["loss_ratio"] = 1 - links["rx_packets"] / links["tx_packets"]
+    links["delay_ms"] /= links["rx_packets"]
+    layout = Layout(1.7, columns=2, left=0.5, right=0.5, shared=False)
+    return Section(
+        "Flows",
+        "FlowMonitor's loss between each pair of nodes. Row B is the bearer, column B the uplink and the "
+        "rest WiFi. Grey means that nothing was sent.",
+        [
+            _per_scheme(run, "flows", "Loss between each pair of nodes", plots.plot_flows, layout),
+            tabulate(links, _LINKS, text_columns=2),
+        ],
+    )
+
+
+def _details(run: Run) -> Section:
+    columns = run.summary.drop(columns="scheme").items()
+    rows = [[str(name), *map(cell, column.tolist())] for name, column in columns]
+    tables = [Table(["Column", *run.schemes], rows, folded="Every figure in summary.csv")]
+    for scheme in run.schemes:
+        looks = _DEVICES | {"reason": ("Why unfinished", "")}
+        tables.append(tabulate(run.devices(scheme), looks, folded=f"Devices under {scheme}"))
+    text = (
+        "" if run.has_traces else "The run was made without traces, so the plots that need them are absent."
+    )
+    return Section("Details", text, tables)

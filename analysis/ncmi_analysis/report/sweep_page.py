@@ -1,0 +1,141 @@
+"""The page for a sweep."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+
+from ncmi_analysis import plots
+from ncmi_analysis.plots.sweeps import slant_height_in
+from ncmi_analysis.report.figures import Layout, Panel, Plot, render
+from ncmi_analysis.report.page import Page, Section, Table, cell, counted
+from ncmi_analysis.sweep import Sweep
+
+MOST_PANELS = 12
+MOST_ROWS = 1000
+_MOST_ERRORS = 5
+_UNFINISHED = "Runs that did not complete count with what they had done when they ended."
+_MEASURES = {
+    "slots": ("Slots", f"Slots in which a repair was sent. {_UNFINISHED}"),
+    "cellular_repairs": ("Cellular repairs", f"Repairs sent by the base station. {_UNFINISHED}"),
+    "wifi_repairs": ("WiFi repairs", f"Repairs sent by the devices. {_UNFINISHED}"),
+    "decode_delay_mean_ms": ("Delay", "Mean decoding delay of the packets that were decoded."),
+    "deadline_miss_ratio": ("Deadlines", "The share of packets decoded late or never."),
+}
+
+
+def sweep_page(sweep: Sweep) -> Page:
+    results = sweep.results
+    points = len(results[list(sweep.keys)].drop_duplicates()) if sweep.keys else min(len(results), 1)
+    facts = {"Simulations": f"{len(results):,}", "Schemes": ", ".join(sweep.schemes)}
+    for key in sweep.keys:
+        values = [cell(value) for value in results[key].unique().tolist()]
+        facts[key] = "; ".join(values if len(values) <= 8 else [*values[:3], "…", values[-1]])
+    headline = f"{counted(len(sweep.schemes), 'scheme')} at {counted(points, 'grid point')}."
+    return Page("NCMI sweep", headline, facts, _cautions(sweep), _sections(sweep) if len(results) else [])
+
+
+def _cautions(sweep: Sweep) -> list[str]:
+    results, cautions = sweep.results, []
+    if incomplete := int((~results["completed"]).sum()):
+        cautions.append(
+            f"{incomplete:,} of {counted(len(results), 'simulation')} did not complete and so have no "
+            "completion time. A mean that leaves them out flatters its scheme: it has a hollow marker in the "
+            "plots and a † in the tables."
+        )
+    errors = results["error"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    for error, count in errors.head(_MOST_ERRORS).items():
+        cautions.append(f"{counted(count, 'simulation')} failed and gave no result: {str(error)[:300]}")
+    if rest := int(errors.iloc[_MOST_ERRORS:].sum()):
+        cautions.append(f"{rest:,} more failed; results.csv has their errors.")
+    return cautions
+
+
+def _sections(sweep: Sweep) -> list[Section]:
+    views = _views(sweep)
+    shown = ""
+    if len(views) > MOST_PANELS:
+        shown = f" The plots show {MOST_PANELS} of {len(views):,} settings of the other keys."
+
+    def figure(name: str, plot: Callable[..., pd.DataFrame], measure: str, data: pd.DataFrame) -> Plot:
+        panels = [
+            Panel(partial(plot, sweep=sweep, measure=measure, at=at), _title(at))
+            for at in views[:MOST_PANELS]
+        ]
+        return render(name, name.replace("_", " "), panels, _layout(sweep, views), data)
+
+    def means(measure: str, folded: str = "") -> list[Plot | Table]:
+        data = sweep.means(measure)
+        return [figure(measure, plots.plot_means, measure, data), _table(sweep, data, measure, folded)]
+
+    text = "Time until the last device has everything: the mean over runs, with Student's 95% interval."
+    sections = [Section("Comparison", text + shown, means("total_ms"))]
+    if len(sweep.schemes) > 1:
+        data = sweep.differences("total_ms")
+        text = (
+            f"Each scheme's completion time less that of {sweep.schemes[0]} in the same run, over the runs "
+            "that both completed. Below zero is faster. An interval that holds zero shows no difference; "
+            "intervals are not corrected for being many."
+        )
+        plot = figure("total_ms_differences", plots.plot_differences, "total_ms", data)
+        sections.append(Section("Paired differences", text, [plot, _table(sweep, data, "difference (ms)")]))
+    if not sweep.results["completed"].all():
+        text = "The mean number of devices that finished."
+        sections.append(Section("Completion", text, means("devices_completed", "Table")))
+    for measure, (title, text) in _MEASURES.items():
+        if sweep.results[measure].notna().any():
+            sections.append(Section(title, text, means(measure, "Table")))
+    return sections
+
+
+def _x_key(sweep: Sweep) -> str:
+    """The key for the x axis: a numeric one if there is one, with as many values as possible."""
+    results = sweep.results
+    return max(
+        sweep.keys,
+        key=lambda key: (
+            results[key].nunique() > 1 and pd.api.types.is_numeric_dtype(results[key]),
+            results[key].nunique(),
+        ),
+    )
+
+
+def _views(sweep: Sweep) -> list[dict[str, object]]:
+    """The values that the keys off the x axis have in each panel."""
+    if len(sweep.keys) < 2:
+        return [{}]
+    x_key = _x_key(sweep)
+    others = [key for key in sweep.keys if key != x_key]
+    settings = sweep.results[others].drop_duplicates().itertuples(index=False)
+    return [dict(zip(others, values, strict=True)) for values in settings]
+
+
+def _title(at: dict[str, object]) -> str:
+    return ", ".join(f"{key} = {cell(value)}" for key, value in at.items())
+
+
+def _layout(sweep: Sweep, views: list[dict[str, object]]) -> Layout:
+    labels = sweep.results[_x_key(sweep) if sweep.keys else "scheme"].drop_duplicates()
+    slant_in = 0.0 if pd.api.types.is_numeric_dtype(labels) else slant_height_in(list(map(cell, labels)))
+    columns = 1 if max(len(_title(at)) for at in views) > 55 else 2
+    return Layout(2.3 if len(views) == 1 else 1.7, columns, left=0.7, bottom=0.42 + slant_in)
+
+
+def _table(sweep: Sweep, data: pd.DataFrame, heading: str, folded: str = "") -> Table:
+    counts = [name for name in ("runs", "incomplete", "failed") if name in data and data[name].any()]
+    rows = []
+    for row in data.head(MOST_ROWS).to_dict("records"):
+        # Two digits of the interval's half width are all that the runs can tell.
+        spread = (row["high"] - row["low"]) / 2
+        scale = spread if spread > 1e-9 else abs(row["mean"]) / 100
+        spec = f",.{min(max(1 - math.floor(math.log10(scale)), 0), 6) if scale > 0 else 0}f"
+        mean = cell(row["mean"], spec) + (" †" if row["n"] < row["runs"] else "")
+        interval = f"{row['low']:{spec}} to {row['high']:{spec}}" if row["n"] > 1 else "–"
+        labels = [cell(row[name]) for name in (*sweep.keys, "scheme")]
+        rows.append([*labels, mean, interval, *(cell(row[name], ",") for name in ("n", *counts))])
+    notes = ["† Over only some of the runs."] if (data["n"] < data["runs"]).any() else []
+    if len(data) > MOST_ROWS:
+        notes.append(f"The first {MOST_ROWS:,} of {len(data):,} rows; the plot's CSV has all.")
+    header = [*sweep.keys, "Scheme", f"Mean {heading}", "95% interval", "Averaged", *map(str.title, counts)]
+    return Table(header, rows, len(sweep.keys) + 1, folded, " ".join(notes))

@@ -1,0 +1,155 @@
+"""A run's folder (docs/output.md) as tables."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+
+import pandas as pd
+
+from ncmi_analysis.csvfile import read_csv
+from ncmi_analysis.errors import TraceError
+from ncmi_analysis.flowmon import read_flowmon
+from ncmi_analysis.manifest import read_manifest
+
+BASE_NODE = -1
+
+
+def _kinds(**names_by_dtype: str) -> dict[str, str]:
+    return {name: dtype for dtype, names in names_by_dtype.items() for name in names.split()}
+
+
+SUMMARY = _kinds(
+    string="scheme",
+    boolean="completed",
+    Int64="""seed run devices devices_completed slots stage_one_packets cellular_repairs wifi_repairs
+        blind_repairs control_packets cellular_bytes wifi_bytes uplink_bytes control_bytes useless_receptions
+        cellular_channel_losses cellular_queue_drops wifi_channel_losses wifi_collisions wifi_queue_drops
+        uplink_losses rejected_datagrams""",
+    float64="""total_ms finishers_ms repair_ms limit_ms goodput_mbps stage_one_loss control_share
+        cellular_airtime_ms wifi_airtime_ms decode_delay_mean_ms decode_delay_p95_ms inorder_delay_mean_ms
+        inorder_delay_p95_ms deadline_miss_ratio fairness""",
+)
+DEVICES = _kinds(
+    string="mbms_address wifi_address uplink_address reason",
+    boolean="completed",
+    Int64="""device stage_one_lost packets_decoded mbms_received wifi_received wifi_sent uplink_sent
+        uplink_delivered wifi_repairs useless_receptions""",
+    float64="x_m y_m completion_ms decode_delay_mean_ms inorder_delay_mean_ms deadline_miss_ratio",
+)
+EVENTS = _kinds(
+    string="event link kind",
+    boolean="useful",
+    Int64="node sender bytes generation packet",
+    float64="time_s delay_ms",
+)
+
+
+@dataclass(frozen=True)
+class Content:
+    """What was delivered, and how it was cut."""
+
+    sha256: str
+    size_bytes: int
+    packets: int
+    packet_bytes: int
+    generation: int
+
+    @property
+    def generations(self) -> int:
+        return -(-self.packets // self.generation)
+
+    def packets_in(self, generation: int) -> int:
+        return max(0, min(self.generation, self.packets - generation * self.generation))
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The output of ``ncmi run``. A scheme's tables are read when they are first asked for."""
+
+    folder: Path
+    schemes: tuple[str, ...]
+    has_traces: bool
+    content: Content = field(repr=False)
+    manifest: Mapping[str, Any] = field(repr=False)
+    summary: pd.DataFrame = field(repr=False)
+    """summary.csv: a row per scheme."""
+    _tables: dict[Path, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    def devices(self, scheme: str) -> pd.DataFrame:
+        """devices.csv: a row per device."""
+        return self._table(scheme, "devices.csv", self._read_devices)
+
+    def events(self, scheme: str) -> pd.DataFrame:
+        """events.csv: a row per datagram sent or received and per packet decoded."""
+        self._need_traces()
+        return self._table(scheme, "events.csv", self._read_events)
+
+    def flows(self, scheme: str) -> pd.DataFrame:
+        """flowmon.xml as ``read_flowmon`` gives it, plus ``link``, ``sender`` and ``receiver``."""
+        self._need_traces()
+        devices, flows = self.devices(scheme), self._table(scheme, "flowmon.xml", read_flowmon)
+        places = []
+        for link, medium in (("cellular", "mbms"), ("wifi", "wifi"), ("uplink", "uplink")):
+            places += [
+                (address, link, node) for node, address in devices[f"{medium}_address"].dropna().items()
+            ]
+            places.append((self.manifest["addresses"].get(f"base_{medium}"), link, BASE_NODE))
+        links = {address: link for address, link, _ in places if address}
+        nodes = {address: node for address, _, node in places if address}
+        return flows.assign(
+            link=flows["dst"].map(links).astype("string"),
+            sender=flows["src"].map(nodes).astype("Int64"),
+            receiver=flows["dst"].map(nodes).astype("Int64"),
+        )
+
+    def _need_traces(self) -> None:
+        if not self.has_traces:
+            raise TraceError(f"{self.folder}: the run was made without traces")
+
+    def _table(self, scheme: str, name: str, read: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
+        if scheme not in self.schemes:
+            raise TraceError(f"{self.folder}: it has no scheme {scheme!r}, only {', '.join(self.schemes)}")
+        path = self.folder / scheme / name
+        if path not in self._tables:
+            self._tables[path] = read(path)
+        return self._tables[path].copy()
+
+    def _read_devices(self, path: Path) -> pd.DataFrame:
+        table = read_csv(path, DEVICES, required=("device", "completed", "x_m", "y_m"))
+        table = table.sort_values("device", ignore_index=True)
+        count = self.manifest["devices"]
+        if len(table) != count or table["device"].tolist() != list(range(count)):
+            raise TraceError(f"{path}: expected a row for each of the manifest's {count} devices")
+        return table
+
+    def _read_events(self, path: Path) -> pd.DataFrame:
+        table = read_csv(path, EVENTS, required=("time_s", "node", "event"))
+        last_device, last_packet = self.manifest["devices"] - 1, self.content.packets - 1
+        for name, low, high in (("node", BASE_NODE, last_device), ("packet", 0, last_packet)):
+            if not table[name].dropna().between(low, high).all():
+                raise TraceError(f"{path}: it names a {name} outside {low} to {high}")
+        return table
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """Open the folder that ``ncmi run`` wrote. Raises ``TraceError`` if it is not one."""
+    folder = Path(folder)
+    manifest = read_manifest(folder, "run")
+    schemes = manifest.names("schemes")
+    if not schemes or any(PurePath(name).anchor or ".." in PurePath(name).parts for name in schemes):
+        raise TraceError(f"{manifest.path}: schemes is {list(schemes)}; expected the names of subfolders")
+    manifest.count("devices")
+    manifest.get("addresses", dict)
+    sizes = (manifest.count(f"content.{key}") for key in ("bytes", "packets", "packet_bytes", "generation"))
+    content = Content(manifest.get("content.sha256", str), *sizes)
+    if content.packets != -(-content.size_bytes // content.packet_bytes):
+        raise TraceError(f"{manifest.path}: the content's bytes, packets and packet_bytes do not agree")
+
+    path = folder / "summary.csv"
+    summary = read_csv(path, SUMMARY, required=("scheme", "completed", "devices", "devices_completed"))
+    if sorted(summary["scheme"]) != sorted(schemes):
+        raise TraceError(f"{path}: expected a row for each of the manifest's schemes: {', '.join(schemes)}")
+    summary = summary.sort_values("scheme", key=lambda names: names.map(schemes.index), ignore_index=True)
+    return Run(folder, schemes, manifest.get("traces", bool), content, manifest.values, summary)

@@ -1,0 +1,96 @@
+"""A sweep's folder as a table, with means and paired differences and their 95% intervals."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ncmi_analysis.csvfile import read_csv
+from ncmi_analysis.errors import TraceError
+from ncmi_analysis.manifest import read_manifest
+from ncmi_analysis.run import SUMMARY
+
+CONFIDENCE = 0.95
+MEASURES = [name for name in SUMMARY if name not in ("scheme", "seed", "run")]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The output of ``ncmi sweep``."""
+
+    folder: Path
+    keys: tuple[str, ...]
+    """The swept scenario keys, each a column of ``results``."""
+    results: pd.DataFrame = field(repr=False)
+    """results.csv: a row per grid point, run and scheme."""
+
+    @property
+    def schemes(self) -> tuple[str, ...]:
+        return tuple(self.results["scheme"].unique())
+
+    def means(self, measure: str = "total_ms") -> pd.DataFrame:
+        """A row per grid point and scheme: ``mean``, and Student's 95% interval from ``low`` to ``high``.
+
+        ``runs`` were made, of which ``failed`` gave no result and ``incomplete`` left a device unfinished.
+        The mean is over the ``n`` that have the measure. An incomplete run has no ``total_ms``, so where
+        ``n < runs`` that mean leaves out the worst runs and flatters the scheme.
+        """
+        rows = self.results
+        failed = rows["error"].notna()
+        counts: dict[str, Any] = {
+            "runs": 1,
+            "failed": failed,
+            "incomplete": ~failed & ~rows["completed"].fillna(False),
+        }
+        return _intervals(rows[[*self.keys, "scheme"]].assign(value=self._values(measure), **counts), counts)
+
+    def differences(self, measure: str = "total_ms", baseline: str | None = None) -> pd.DataFrame:
+        """Like ``means``, for each scheme's measure less the ``baseline``'s (the first scheme's) in one run.
+
+        Schemes in one run share positions and random streams, so this interval is the one that says whether
+        they differ. Of the ``runs``, ``n`` have the measure for both schemes.
+        """
+        if baseline is not None and baseline not in self.schemes:
+            raise ValueError(f"baseline is {baseline!r}; it must be one of {', '.join(self.schemes)}")
+        pair = list(dict.fromkeys([*self.keys, "seed", "run"]))
+        rows = self.results[[*pair, "scheme"]].assign(value=self._values(measure))
+        is_baseline = rows["scheme"].isin(self.schemes[:1] if baseline is None else [baseline])
+        reference = rows.loc[is_baseline, [*pair, "value"]].rename(columns={"value": "reference"})
+        paired = rows[~is_baseline].merge(reference, on=pair, how="left")
+        difference = paired["value"] - paired["reference"]
+        return _intervals(paired[[*self.keys, "scheme"]].assign(value=difference, runs=1), {"runs": 1})
+
+    def _values(self, measure: str) -> pd.Series:
+        if measure not in MEASURES:
+            raise ValueError(f"measure is {measure!r}; it must be one of {', '.join(MEASURES)}")
+        return self.results[measure].astype("Float64").astype(float)
+
+
+def _intervals(rows: pd.DataFrame, counts: dict[str, object]) -> pd.DataFrame:
+    from scipy.special import stdtrit  # scipy.stats has the same, and takes a second to import
+
+    groups = rows.groupby([name for name in rows if name not in ("value", *counts)], sort=False, dropna=False)
+    table = groups[list(counts)].sum().astype(int)
+    table["n"], table["mean"] = groups["value"].count(), groups["value"].mean()
+    freedom = np.maximum(table["n"].to_numpy() - 1, 1)  # with one value the standard error is missing anyway
+    half_width = stdtrit(freedom, (1 + CONFIDENCE) / 2) * groups["value"].sem()
+    return table.assign(low=table["mean"] - half_width, high=table["mean"] + half_width).reset_index()
+
+
+def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """Open the folder that ``ncmi sweep`` wrote. Raises ``TraceError`` if it is not one."""
+    folder = Path(folder)
+    keys = read_manifest(folder, "sweep").names("keys")
+    path = folder / "results.csv"
+    kinds = dict.fromkeys([*keys, "error"], "string") | SUMMARY
+    results = read_csv(path, kinds, required=("scheme", "run"))
+    for key in keys:
+        numbers = pd.to_numeric(results[key], errors="coerce")
+        if numbers.notna().all():
+            results[key] = numbers
+    if (doubled := results.duplicated(list({*keys, "seed", "run", "scheme"}))).any():
+        raise TraceError(f"{path}, line {doubled.argmax() + 2}: this run is there twice")
+    return Sweep(folder, keys, results)
