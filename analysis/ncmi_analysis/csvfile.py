@@ -34,7 +34,7 @@ def read_csv(path: Path, kinds: Mapping[str, str], required: Collection[str]) ->
     The columns in ``kinds`` must be there, and those in ``required`` must have no empty cell.
     """
     text = read_text(path)
-    as_text = {name: "category" for name, kind in kinds.items() if kind in ("string", "boolean")}
+    as_text = {name: object for name, kind in kinds.items() if kind in ("string", "boolean")}
     try:
         table = pd.read_csv(
             io.StringIO(text), dtype=as_text, keep_default_na=False, na_values=[""], low_memory=False
@@ -61,6 +61,8 @@ def read_csv(path: Path, kinds: Mapping[str, str], required: Collection[str]) ->
 
 def _convert(cells: pd.Series, kind: str) -> tuple[pd.Series, pd.Series]:
     """The column as ``kind``, and which of its cells are not one."""
+    if kind in ("string", "boolean"):
+        cells = cells.astype("category")  # so that each distinct text is looked at once
     if kind == "string":
         column = cells.map(lambda text: re.sub(f"^'(?={_FORMULA})", "", text), na_action="ignore")
     elif kind == "boolean":

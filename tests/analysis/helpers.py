@@ -1,9 +1,13 @@
-"""Frames and captures built byte by byte, and tshark as the second opinion on them."""
+"""Frames and captures built byte by byte, tshark as the second opinion on them, and small real runs."""
 
+import csv
 import ipaddress
 import struct
 import subprocess
 
+from ncmi_ns3 import Scenario, simulate
+
+SCRIPT_NAME = "<script>alert(1)<!--$x^$.bin"
 MAC_A, MAC_B, EVERYONE = bytes.fromhex("000000000001"), bytes.fromhex("000000000002"), b"\xff" * 6
 ETHERNET, PPP, RAW_IP, WIFI, RADIOTAP, UPPER_PDU = 1, 9, 101, 105, 127, 252
 
@@ -134,3 +138,27 @@ def mutated(data, rng):
         else:
             del data[at:]
     return bytes(data)
+
+
+def simulated(folder, values, **options):
+    small = Scenario(
+        schemes=["batch"],
+        content={"packets": 40, "generation": 16},
+        devices={"count": 3},
+        cellular={"loss": 0.4},
+        repair={"give_up_s": 0.5, "blind_rounds": 2},
+    )
+    simulate(small.with_values(values), folder, report=False, **options)
+    return folder
+
+
+def csv_rows(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def save_rows(path, rows, encoding="utf-8"):
+    with path.open("w", newline="", encoding=encoding) as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)

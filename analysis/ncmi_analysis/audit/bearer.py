@@ -58,7 +58,7 @@ def read_bearer(folder: Path, traffic: Traffic) -> Bearer:
 
 
 def _rlc_data(block: bytes) -> bytes:
-    """What is under the headers of MAC (TS 36.321, 6.1.2) and RLC UM (TS 36.322, 6.2.1.3), if it parses."""
+    """What is under the headers of MAC (TS 36.321) and RLC UM (TS 36.322), if it parses."""
     try:
         at, end = 0, len(block)
         while block[at] & 31 == _PADDING:

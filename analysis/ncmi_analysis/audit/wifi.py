@@ -14,12 +14,13 @@ from ncmi_analysis.audit.traffic import STAMP_NS, Frame, Mismatch, Traffic
 
 _DSSS_MBPS = (1, 2, 5.5, 11)
 # Microseconds of preamble, with the 2.4 GHz band's signal extension; and bytes of MAC header, LLC and FCS.
-_OFDM = {"802.11a": (20, 36), "802.11g": (26, 36), "802.11n": (42, 38), "802.11ac": (40, 38)}
+# ns-3 leaves the 4 µs of VHT-SIG-B out of a single user's frame.
+_OFDM = {"802.11a": (20, 36), "802.11g": (26, 36), "802.11n": (42, 38), "802.11ac": (36, 38)}
 _SERVICE_AND_TAIL_BITS, _SYMBOL_US, _DELIMITER_BYTES = 22, 4, 4
 
 
 def airtime_us(ip_bytes: int, settings: Settings, *, delimited: bool = True) -> int:
-    """TXTIME of a broadcast frame (IEEE 802.11-2020: 16.3.4, 17.4.3, 19.4.3 and 21.4.3)."""
+    """IEEE 802.11's TXTIME of a broadcast frame. Under 802.11ac each has an A-MPDU's delimiter."""
     preamble_us, overhead = _OFDM[settings.wifi_standard]
     if delimited and settings.wifi_standard == "802.11ac":
         overhead += _DELIMITER_BYTES

@@ -1,5 +1,7 @@
 """Plots that set a run's schemes side by side."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -13,6 +15,7 @@ from ncmi_analysis.plots.style import (
     TROUBLE,
     WIFI,
     Look,
+    comparable,
     legend,
     literal,
     say,
@@ -22,6 +25,7 @@ from ncmi_analysis.plots.style import (
 from ncmi_analysis.run import Run
 
 _REPAIR = "#52606d"
+_UNFINISHED: dict[str, Any] = {"facecolor": _REPAIR, "edgecolor": "white", "hatch": "////", "linewidth": 0}
 _QUANTILES = np.linspace(0, 1, 201)
 
 
@@ -37,27 +41,35 @@ def _label_bar(ax: Axes, text: str, end: float, row: float, colour: str = INK) -
 
 
 def plot_comparison(ax: Axes, run: Run) -> pd.DataFrame:
-    """Each scheme's completion time, split into stage one and repair, with the cut-set limit."""
-    data = run.summary[["scheme", "devices", "devices_completed", "total_ms", "repair_ms", "limit_ms"]].copy()
-    rows = np.arange(len(data))
-    done = data["total_ms"].notna().to_numpy()
-    total_ms, repair_ms, limit_ms = (data[f"{name}_ms"].to_numpy() for name in ("total", "repair", "limit"))
+    """Each scheme's completion time, split into stage one and repair, with the cut-set limit.
+
+    A scheme that did not complete has a hatched bar, which ends when the last of its finishers did.
+    """
+    times = ["total_ms", "repair_ms", "limit_ms", "finishers_ms"]
+    data = run.summary[["scheme", "devices", "devices_completed", *times]].copy()
+    total_ms, repair_ms, limit_ms, finishers_ms = data[times].to_numpy().T
+    rows, done, ends_ms = np.arange(len(data)), ~np.isnan(total_ms), np.nan_to_num(finishers_ms)
     ax.barh(rows[done], total_ms[done], 0.56, color=_REPAIR)
     ax.barh(rows[done], (total_ms - repair_ms)[done], 0.56, color=STAGE_ONE)
+    ax.barh(rows[~done], ends_ms[~done], 0.56, **_UNFINISHED)
     ax.vlines(limit_ms[done], rows[done] - 0.4, rows[done] + 0.4, color=WIFI, linewidth=2)
     for row, (finished, devices) in enumerate(zip(data["devices_completed"], data["devices"], strict=True)):
         if done[row]:
             _label_bar(ax, f"{total_ms[row]:,.1f} ms", total_ms[row], row)
         else:
-            _label_bar(ax, f"did not complete: {finished} of {devices} devices finished", 0, row, TROUBLE)
+            _label_bar(ax, f"{finished} of {devices} finished", ends_ms[row], row, TROUBLE)
     _scheme_rows(ax, run)
-    ax.set_xlim(0, 1.15 * total_ms[done].max() if done.any() else 1)
+    ax.set_xlim(0, 1.22 * ends_ms.max() or 1)
     ax.set_xlabel("Time until the last device has everything (ms)")
+    entries: dict[str, Artist] = {}
     if done.any():
         limit = stroke(WIFI, marker="|", linestyle="", markersize=9, markeredgewidth=2)
-        legend(ax, {"stage one alone": swatch(STAGE_ONE), "repair": swatch(_REPAIR), "cut-set limit": limit})
-    else:
+        entries = {"stage one alone": swatch(STAGE_ONE), "repair": swatch(_REPAIR), "cut-set limit": limit}
+    if ends_ms[~done].any():
+        entries["finishers only"] = Patch(**_UNFINISHED)
+    if not ends_ms.any():
         ax.set_xticks([])
+    legend(ax, entries)
     return data
 
 
@@ -76,7 +88,7 @@ def plot_airtime(ax: Axes, run: Run) -> pd.DataFrame:
     ax.set_xlabel("Airtime (ms)")
     entries = {"cellular": swatch(CELLULAR), "WiFi": swatch(WIFI)}
     if not done.all():
-        entries["did not complete"] = Patch(facecolor=_REPAIR, edgecolor="white", hatch="////")
+        entries["did not complete"] = Patch(**_UNFINISHED)
     legend(ax, entries)
     return data
 
@@ -102,6 +114,11 @@ def plot_delays(ax: Axes, run: Run) -> pd.DataFrame:
     data = pd.concat(curves, ignore_index=True)
     if data.empty:
         say(ax, "No packet was decoded")
-    ax.set(xlabel="Decoding delay (ms)", ylabel="Share of packets", xlim=(0, None), ylim=(0, 1.03))
+    ax.set(xlabel="Decoding delay (ms)", ylabel="Share of packets", ylim=(0, 1.03))
+    if data.empty or comparable(data.groupby("scheme")["delay_ms"].max().tolist()):
+        ax.set_xlim(left=0)
+    else:
+        ax.set_xscale("log")
+        ax.xaxis.set(major_formatter="{x:,g}", minor_formatter="")
     legend(ax, entries)
     return data

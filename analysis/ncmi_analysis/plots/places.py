@@ -17,7 +17,8 @@ _MOST_CELLS_LABELLED = 8
 def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     """The devices' starting positions, with the share of stage one that each lost."""
     devices = run.devices(scheme)
-    lost = devices["stage_one_lost"].astype(float) / run.content.packets
+    sent = run.summary["stage_one_packets"].astype(float)[run.schemes.index(scheme)]
+    lost = devices["stage_one_lost"].astype(float) / sent
     data = devices[["device", "x_m", "y_m", "completed"]].assign(stage_one_loss=lost)
     x_m, y_m, done = data["x_m"].to_numpy(), data["y_m"].to_numpy(), data["completed"].to_numpy(bool)
     few = len(data) <= _MOST_LABELLED

@@ -1,6 +1,6 @@
 """Colours and labels that mean the same in every plot."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,6 +37,11 @@ def literal(text: object, longest: int = 32) -> str:
     if len(label) > longest:
         label = label[: longest - 1] + "…"
     return label.replace("$", r"\$")
+
+
+def comparable(extents: Sequence[float]) -> bool:
+    """Whether these fit one linear axis without the shortest being squeezed out of sight."""
+    return max(extents) <= 4 * min(extents)
 
 
 def swatch(colour: str) -> Artist:

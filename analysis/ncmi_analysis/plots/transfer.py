@@ -17,6 +17,7 @@ from ncmi_analysis.plots.style import (
     STAGE_ONE,
     TROUBLE,
     WIFI,
+    comparable,
     legend,
     stroke,
     swatch,
@@ -40,6 +41,10 @@ def _timed_events(run: Run, scheme: str) -> pd.DataFrame:
 
 def _end_ms(events: pd.DataFrame) -> float:
     return float(np.nanmax([events["time_ms"].max(), 1]))
+
+
+def durations_ms(run: Run) -> list[float]:
+    return [_end_ms(_timed_events(run, scheme)) for scheme in run.schemes]
 
 
 def plot_losses(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
@@ -98,7 +103,7 @@ def plot_progress(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     ax.set(xlabel="Time (ms)", ylabel="Packets decoded")
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     entries = {"sent in stage one": source, "a device": stroke(CELLULAR), "unfinished": stroke(TROUBLE)}
-    legend(ax, dict(list(entries.items())[: 2 if run.summary["completed"].all() else 3]))
+    legend(ax, dict(list(entries.items())[: 2 if all(done) else 3]))
     return pd.DataFrame(
         {
             "device": np.repeat(range(len(done)), len(grid_ms)),
@@ -112,8 +117,9 @@ def plot_timeline(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     """The datagrams sent over time: on the cellular bearer above the axis, on WiFi below it."""
     events = _timed_events(run, scheme)
     sends = events[events["event"] == "send"]
-    # All of a run's schemes get one bin width, so that their heights can be compared.
-    longest_ms = max(_end_ms(_timed_events(run, other)) for other in run.schemes)
+    # If it can be, a run's schemes get one bin width, so that their heights can be compared.
+    every_ms = durations_ms(run)
+    longest_ms = max(every_ms) if comparable(every_ms) else _end_ms(events)
     widths = (step * 10**power for power in itertools.count() for step in (1, 2, 5))
     width_ms = next(width for width in widths if longest_ms / width <= _MOST_BINS)
     edges_ms = np.arange(0, _end_ms(events) // width_ms + 2) * width_ms

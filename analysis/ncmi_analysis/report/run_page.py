@@ -7,17 +7,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ncmi_analysis import plots
-from ncmi_analysis.plots.style import literal
+from ncmi_analysis.plots.style import comparable, literal
+from ncmi_analysis.plots.transfer import durations_ms
 from ncmi_analysis.report.figures import Layout, Panel, Plot, render
 from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate
 from ncmi_analysis.run import Run
 
 SchemePlot = Callable[[Axes, Run, str], pd.DataFrame]
 
+_OWN_AXES = " The schemes' times differ widely, so each has its own axes."
 _SCHEME = {"scheme": ("Scheme", "")}
 _RESULTS = _SCHEME | {
     "finished": ("Devices finished", ""),
     "total_ms": ("Total (ms)", ",.1f"),
+    "finishers_ms": ("Finishers (ms)", ",.1f"),
     "repair_ms": ("Repair (ms)", ",.1f"),
     "limit_ms": ("Limit (ms)", ",.1f"),
     "slots": ("Slots", ","),
@@ -65,7 +68,8 @@ _LINKS = _SCHEME | {
 def run_page(run: Run) -> Page:
     sections = [_comparison(run), _topology(run)]
     if run.has_traces:
-        sections += [_losses(run), _progress(run), _timeline(run)]
+        shared = comparable(durations_ms(run))
+        sections += [_losses(run), _progress(run, shared), _timeline(run, shared)]
     sections += [_delays(run), _airtime(run)]
     if run.has_traces:
         sections.append(_flows(run))
@@ -99,15 +103,15 @@ def _facts(run: Run) -> dict[str, str]:
 
 
 def _cautions(run: Run) -> list[str]:
-    cautions = []
+    schemes: dict[str, list[str]] = {}
     for scheme in run.summary.loc[~run.summary["completed"], "scheme"]:
         devices = run.devices(scheme)
         unfinished = devices[~devices["completed"]].fillna({"reason": "no reason given"})
         groups = unfinished.groupby("reason", sort=False)["device"]
         reasons = [f"{_name_devices(group.tolist())}: {reason}" for reason, group in groups]
         more = f"; and {len(reasons) - 5} more in the tables at the end" if len(reasons) > 5 else ""
-        cautions.append(f"{scheme} did not complete. {'; '.join(reasons[:5])}{more}")
-    return cautions
+        schemes.setdefault("; ".join(reasons[:5]) + more, []).append(scheme)
+    return [f"{', '.join(names)} did not complete. {why}." for why, names in schemes.items()]
 
 
 def _name_devices(numbers: list[int]) -> str:
@@ -132,6 +136,7 @@ def _bars(run: Run, row_in: float) -> Layout:
 def _comparison(run: Run) -> Section:
     summary = run.summary
     finished = summary["devices_completed"].astype(str) + " of " + summary["devices"].astype(str)
+    finishers_ms = summary["finishers_ms"].where(summary["total_ms"].isna())
     panel = Panel(partial(plots.plot_comparison, run=run))
     return Section(
         "Comparison",
@@ -139,7 +144,7 @@ def _comparison(run: Run) -> Section:
         "scheme can finish before the cut-set limit. This is one run: a sweep tells a real gap from luck.",
         [
             render("comparison", "Completion time of each scheme", [panel], _bars(run, 0.32)),
-            tabulate(summary.assign(finished=finished), _RESULTS),
+            tabulate(summary.assign(finished=finished, finishers_ms=finishers_ms), _RESULTS),
         ],
     )
 
@@ -164,20 +169,22 @@ def _losses(run: Run) -> Section:
     )
 
 
-def _progress(run: Run) -> Section:
-    description, layout = "Packets decoded by each device over time", Layout(1.7, columns=2)
+def _progress(run: Run, shared: bool) -> Section:
+    description, layout = "Packets decoded by each device over time", Layout(1.7, columns=2, shared=shared)
     return Section(
         "Progress",
-        "A line per device. A step is a generation that became decodable all at once.",
+        "A line per device. A step is a generation that became decodable all at once."
+        + _OWN_AXES * (not shared),
         [_per_scheme(run, "progress", description, plots.plot_progress, layout)],
     )
 
 
-def _timeline(run: Run) -> Section:
-    description, layout = "Datagrams sent on each link over time", Layout(1.15, left=0.7)
+def _timeline(run: Run, shared: bool) -> Section:
+    description, layout = "Datagrams sent on each link over time", Layout(1.15, left=0.7, shared=shared)
     return Section(
         "Timeline",
-        "Datagrams handed to the cellular bearer, above the axis, and to WiFi, below it.",
+        "Datagrams handed to the cellular bearer, above the axis, and to WiFi, below it."
+        + _OWN_AXES * (not shared),
         [_per_scheme(run, "timeline", description, plots.plot_timeline, layout)],
     )
 
