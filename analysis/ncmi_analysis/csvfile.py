@@ -34,15 +34,22 @@ def read_csv(path: Path, kinds: Mapping[str, str], required: Collection[str]) ->
     The columns in ``kinds`` must be there, and those in ``required`` must have no empty cell.
     """
     text = read_text(path)
+    separator = max(",;\t", key=text.partition("\n")[0].count)
     as_text = {name: object for name, kind in kinds.items() if kind in ("string", "boolean")}
     try:
         table = pd.read_csv(
-            io.StringIO(text), dtype=as_text, keep_default_na=False, na_values=[""], low_memory=False
+            io.StringIO(text),
+            sep=separator,
+            skipinitialspace=True,
+            dtype=as_text,
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
         )
     except ValueError as error:
         raise TraceError(f"{path}: it cannot be read as CSV: {str(error).strip()}") from None
     if missing := [name for name in kinds if name not in table]:
-        raise TraceError(f"{path}: it has no column {missing[0]!r}; columns are separated by commas")
+        raise TraceError(f"{path}: it has no column {missing[0]!r} in its first line")
     table = table.dropna(how="all")  # a spreadsheet's trailing rows
     for name, kind in kinds.items():
         column, bad = _convert(table[name], kind)

@@ -157,8 +157,8 @@ def csv_rows(path):
         return list(csv.DictReader(file))
 
 
-def save_rows(path, rows, encoding="utf-8"):
+def save_rows(path, rows, encoding="utf-8", delimiter=","):
     with path.open("w", newline="", encoding=encoding) as file:
-        writer = csv.DictWriter(file, list(rows[0]))
+        writer = csv.DictWriter(file, list(rows[0]), delimiter=delimiter)
         writer.writeheader()
         writer.writerows(rows)

@@ -26,7 +26,7 @@ def test_every_scheme_passes(tmp_path, ncmi, values):
 HARDSHIPS = {
     "background": ({"wifi.background_mbps": 15}, "wifi_collisions > 0"),
     "queue drops": (
-        {"wifi.background_mbps": 30, "attributes": {"ns3::WifiMacQueue::MaxDelay": "500us"}},
+        {"wifi.background_mbps": 30, "attributes": {"ns3::WifiMacQueue::MaxDelay": "100us"}},
         "wifi_queue_drops > 0",
     ),
     "lossy control": (
@@ -63,7 +63,8 @@ def test_a_hard_run_passes(tmp_path, name):
 def test_our_captures_read_as_in_tshark(real_run):
     for name in ("base-mbms", "base-mch", "base-uplink", "device-0-mbms", "device-0-wifi"):
         path = real_run / "batch" / "pcap" / f"{name}.pcap"
-        assert len(table := read_pcap(path)) > 3
+        table = read_pcap(path)
+        assert len(table) > 3
         assert_same_as_tshark(table, path)
 
 
@@ -123,7 +124,8 @@ def test_a_byte_changed_alike_in_every_capture_is_caught_by_the_algebra(run_copy
 def test_a_removed_repair_is_named(run_copy, link):
     repair = NeededRepair(run_copy, link)
     rewrite(repair.path, [frame for frame in records(repair.path) if repair.bytes not in frame])
-    assert failure(run_copy).startswith(f"{repair.name}, frame {repair.index + 1}: a frame is missing")
+    when = f"from .* at {repair.event['time_s']:.6f} s"
+    assert re.fullmatch(f"{repair.name}.*: a frame is missing .* a coded datagram {when}", failure(run_copy))
 
 
 def test_a_repair_that_was_heard_but_never_sent_is_named(run_copy):
@@ -189,7 +191,7 @@ def flip(data, at):
 @pytest.mark.parametrize(
     ("name", "change", "cause"),
     [
-        ("pcap/base-mbms.pcap", lambda data: flip(data, 500), "frame 1: the stage-one packets do not have"),
+        ("pcap/base-mbms.pcap", lambda data: flip(data, 2700), "frame 3: the stage-one packets do not have"),
         ("pcap/base-mbms.pcap", lambda data: flip(data, 68), "frame 1: the datagram is malformed"),
         ("pcap/base-mch.pcap", lambda data: flip(data, 500), "frame 1: it does not carry the next bytes"),
         ("pcap/device-1-wifi.pcap", lambda data: data[:-3], "cut off"),
@@ -208,10 +210,10 @@ def test_other_damage_is_named(run_copy, name, change, cause):
 
 
 def test_tables_saved_again_by_a_spreadsheet_still_pass(run_copy):
-    for name, encoding in (("summary.csv", "utf-8-sig"), ("batch/devices.csv", "utf-16")):
+    for name, *spelling in (("summary.csv", "utf-8-sig", ";"), ("batch/devices.csv", "utf-16", "\t")):
         rows = csv_rows(run_copy / name)
         rows = [row | {"completed": row["completed"].upper()} for row in rows]
-        save_rows(run_copy / name, [*rows, {}], encoding)
+        save_rows(run_copy / name, [*rows, {}], *spelling)
     assert verify(run_copy).mismatches == {}
 
 

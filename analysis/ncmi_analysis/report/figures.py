@@ -46,6 +46,7 @@ _STYLE: dict[str, Any] = {
 }
 # matplotlib's own Times. It suits a paper, and is embedded in a third of the time that the default takes.
 _PDF_FONT = "STIXGeneral"
+_LEGEND_LETTERS, _LEGEND_KEY_LETTERS = 110, 8
 _ROW_GAP_IN, _COLUMN_GAP_IN, _LEGEND_ROW_IN, _TITLE_IN = 0.12, 0.3, 0.17, 0.2
 
 
@@ -109,7 +110,8 @@ def _draw(panels: Sequence[Panel], layout: Layout) -> tuple[Figure, pd.DataFrame
 
     columns = min(layout.columns, len(panels))
     rows = -(-len(panels) // columns)
-    legend_columns = max(1, min(len(entries), 100 // (max(map(len, entries), default=0) + 6)))
+    widths = [len(label) + _LEGEND_KEY_LETTERS for label in entries] or [1]
+    legend_columns = len(widths) if sum(widths) <= _LEGEND_LETTERS else _LEGEND_LETTERS // max(widths)
     title_in = _TITLE_IN if any(panel.title for panel in panels) else 0
     top_in = 0.1 + _LEGEND_ROW_IN * -(-len(entries) // legend_columns)
     row_gap_in = _ROW_GAP_IN if layout.shared else layout.bottom + _ROW_GAP_IN

@@ -75,7 +75,7 @@ def _sections(sweep: Sweep) -> list[Section]:
         data = sweep.differences("total_ms")
         text = (
             f"Each scheme's completion time less that of {sweep.schemes[0]} in the same run, over the runs "
-            "that both completed. Below zero is faster. An interval that holds zero shows no difference; "
+            "that both completed. Below zero is faster. An interval that holds zero leaves the order open; "
             "intervals are not corrected for being many."
         )
         plot = figure("total_ms_differences", plots.plot_differences, "total_ms", data)
