@@ -1,1 +1,46 @@
 """Cooperative network coding over LTE eMBMS and WiFi ad hoc, in ns-3."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "Group",
+    "InputError",
+    "Mix",
+    "Scenario",
+    "Scheme",
+    "SimulationError",
+    "Xor",
+    "bounds",
+    "register_scheme",
+    "run_slots",
+    "simulate",
+    "sweep",
+]
+
+if TYPE_CHECKING:
+    from ncmi_ns3.campaign import sweep
+    from ncmi_ns3.errors import InputError, SimulationError
+    from ncmi_ns3.scenario import Scenario
+    from ncmi_ns3.schemes import Group, Mix, Scheme, Xor, register_scheme
+    from ncmi_ns3.sim import simulate
+    from ncmi_ns3.theory import bounds, run_slots
+else:
+    # On demand, so that `ncmi --help` imports none of it.
+    _HOMES = {
+        "campaign": ["sweep"],
+        "errors": ["InputError", "SimulationError"],
+        "scenario": ["Scenario"],
+        "schemes": ["Group", "Mix", "Scheme", "Xor", "register_scheme"],
+        "sim": ["simulate"],
+        "theory": ["bounds", "run_slots"],
+    }
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -2,20 +2,55 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from ncmi_ns3.cli.analysis import flows, packets, report, verify
 from ncmi_ns3.cli.paper import paper
+from ncmi_ns3.cli.run import run
 from ncmi_ns3.cli.slots import slots
+from ncmi_ns3.cli.sweep import sweep
 from ncmi_ns3.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(run)
 app.command()(slots)
 app.command()(paper)
+app.command()(sweep)
+app.command()(report)
+app.command()(verify)
+app.command()(packets)
+app.command()(flows)
+
+
+def _print_version(asked: bool) -> None:
+    if not asked:
+        return
+    from importlib.metadata import version
+
+    from ncmi_ns3.sim.locate import find_ns3
+
+    print(f"ncmi-ns3 {version('ncmi-ns3')}")
+    try:
+        print(find_ns3())
+    except SimulationError as error:
+        print(error)
+    raise typer.Exit
 
 
 @app.callback()
-def root() -> None:
+def root(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version, and which ns-3 is used.",
+        ),
+    ] = False,
+) -> None:
     """Cooperative network coding over LTE eMBMS and WiFi ad hoc, in ns-3."""
 
 

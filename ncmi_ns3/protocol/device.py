@@ -9,22 +9,11 @@ from ncmi_ns3.protocol.ledger import Entry, Ledger
 from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage, build_repair
 from ncmi_ns3.protocol.receiver import Device
 from ncmi_ns3.protocol.session import BASE, NEVER, derive_seed
+from ncmi_ns3.protocol.timing import Beat, Slots
 from ncmi_ns3.protocol.wire import Original, Poll, Repair, Status, status_bytes
 from ncmi_ns3.schemes import Scheme
 
 _MOST_STATUS_BYTES = 1200
-
-
-class _Beat:
-    """The instants at which one device may send a status. Each has its own phase, so they do not collide."""
-
-    def __init__(self, period_ns: int, index: int, devices: int) -> None:
-        self._period_ns = period_ns
-        self._phase_ns = period_ns * index // devices
-        self.due = NEVER
-
-    def request(self, after: int) -> None:
-        self.due = min(self.due, after + self._period_ns - (after - self._phase_ns) % self._period_ns)
 
 
 class FeedbackDevice(Device):
@@ -36,10 +25,11 @@ class FeedbackDevice(Device):
         super().__init__(setup, index, storage, observer, selfish)
         session = self.session
         self._random = random.Random(derive_seed(session.seed, "device", index))
+        self._slots = Slots(session, self._random.random)
         self._uses_wifi = setup.scheme.local is not Scheme.local
         self._board = Board(setup, session.status_period_ns + 2 * session.wifi_status_ns)
-        self._wifi_beat = _Beat(session.status_period_ns, index, session.devices)
-        self._uplink_beat = _Beat(session.report_period_ns, index, session.devices)
+        self._wifi_beat = Beat(session.status_period_ns, index, session.devices)
+        self._uplink_beat = Beat(session.report_period_ns, index, session.devices)
         fitting = (_MOST_STATUS_BYTES - status_bytes(0, 0)) // (
             status_bytes(session.generation, 1) - status_bytes(0, 0)
         )
@@ -55,8 +45,11 @@ class FeedbackDevice(Device):
         self._radio: deque[Entry | None] = deque()  # frames not yet sent; None is a status
         self._awaited: tuple[Ledger, int] | None = None
         self._turn_due = self._next_look = NEVER
+        self._gone = False
 
     def receive(self, now: int, datagram: bytes) -> None:
+        if self._gone:
+            return self.overhear(now, datagram)
         message = self._parse(now, datagram)
         if message is None:
             return
@@ -97,6 +90,11 @@ class FeedbackDevice(Device):
         self._take_turn(now)
         self._set_deadline()
 
+    def leave(self) -> None:
+        self._gone = True
+        self._awaited = None
+        self._uplink_beat.due = self._wifi_beat.due = self.deadline = NEVER
+
     def _set_deadline(self) -> None:
         self.deadline = min(self._uplink_beat.due, self._wifi_beat.due, self._turn_due, self._next_look)
 
@@ -114,6 +112,7 @@ class FeedbackDevice(Device):
                 ledger.readmit(repair.sender)
                 ledger.record(repair, now)
             self._awaited = None
+            self._slots.use(now)
             self._take_turn(now)
 
     def _on_control(self, now: int, message: Status | Poll) -> None:
@@ -218,7 +217,7 @@ class FeedbackDevice(Device):
         """Repair the oldest generation that the scheme has a move for, or wait for whoever should."""
         awaited, self._awaited = self._awaited, None
         turn_due, self._turn_due, self._next_look = self._turn_due, NEVER, NEVER
-        if self.selfish or self._radio:
+        if self.selfish or self._radio or self._gone:
             return
         session = self.session
         for ledger in self._board.ledgers.values():
@@ -231,10 +230,11 @@ class FeedbackDevice(Device):
             if move.sender != self.index:
                 self._awaited = ledger, move.sender
                 self._turn_due = turn_due if self._awaited == awaited else now + self._turn_wait_ns()
-            elif session.slot_ns and now % session.slot_ns:
-                self._next_look = now + -now % session.slot_ns
+            elif (chance := self._slots.next_chance(now)) > now:
+                self._next_look = chance
             else:
-                decoder = self._decoder(ledger.generation)
+                self._slots.use(now)
+                decoder = self.decoder(ledger.generation)
                 repair = build_repair(move, ledger.generation, ledger.size, decoder, self._random.randbytes)
                 assert repair.holding is not None
                 ledger.report(self.index, repair.holding, now)
@@ -243,7 +243,7 @@ class FeedbackDevice(Device):
             return
 
     def _turn_wait_ns(self) -> int:
-        """Long enough for the frame and a status ahead of it, with jitter so that stand-ins do not collide."""
+        """Enough for the frame and a status ahead of it, with jitter so that stand-ins do not collide."""
         session = self.session
         jitter = 1.5 + self._random.random()
         return session.slot_ns + int(jitter * (session.wifi_packet_ns + session.wifi_status_ns))

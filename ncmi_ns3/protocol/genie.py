@@ -7,7 +7,8 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage, build_repair
+from ncmi_ns3.coding import Decoder
+from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, Storage, build_repair
 from ncmi_ns3.protocol.receiver import Device
 from ncmi_ns3.protocol.sender import Source
 from ncmi_ns3.protocol.session import BASE, NEVER
@@ -38,6 +39,7 @@ class _Task:
 class _Flight:
     """A datagram on its way."""
 
+    message: Original | Repair
     task: _Task | None = None
     coefficients: bytes = b""
     ends_stage_one: bool = False
@@ -48,7 +50,7 @@ class _Flight:
 class GenieSource(Source):
     """With slotted pacing this is the paper's model: one generation at a time, both links in lockstep."""
 
-    def __init__(self, setup: Setup, content: Storage, observer: Observer) -> None:
+    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
         super().__init__(setup, content, observer)
         self.devices: list[GenieDevice] = []
         self._lockstep = bool(self.session.slot_ns)
@@ -88,20 +90,22 @@ class GenieSource(Source):
                 self._local(now)
 
     def heard(self, now: int, device: int, message: Original | Repair, useful: bool) -> None:
-        flight = self._wifi if message.sender != BASE else self._bearer[0] if self._bearer else None
         if self._misses[device] >= _DEAF_AFTER:
             self._cursor = min(self._cursor, self.devices[device].base)
         self._misses[device] = 0
         if useful:
             self._progress_ns = now
-        # A sender's neighbours hear it in turn, so anything else is a stray copy or a late one.
-        if flight is not None and (flight.task is None or _carries(message, flight.coefficients)):
-            flight.receivers.add(device)
-            flight.helped |= useful
+        # Several packets can end in one transport block, and two of them can be alike.
+        for flight in self._bearer if message.sender == BASE else [self._wifi]:
+            if flight and device not in flight.receivers and flight.message == message:
+                flight.receivers.add(device)
+                flight.helped |= useful
+                break
 
     def wifi_done(self, now: int, sender: int) -> None:
         flight, self._wifi = self._wifi, None
-        assert flight is not None and flight.task is not None
+        assert flight is not None
+        assert flight.task is not None
         self._land(now, flight)
         if not flight.helped:
             flight.task.failed.add(sender)
@@ -163,18 +167,20 @@ class GenieSource(Source):
         for task in self._tasks.values():
             task.group.outlook = Outlook(spare=not fresh)
             if task.group.missing and (move := cellular_move(task.scheme, task.group)):
-                flight = _Flight(task, task.group.launch(move))
-                self._bearer.append(flight)
-                self._use_slot(now)
-                size, decoder = task.group.size, self._library.decoder(task.generation)
-                repair = build_repair(move, task.generation, size, decoder, lambda _: flight.coefficients)  # noqa: B023
-                return self._encode(now, Link.CELLULAR, repair)
+                self._bearer.append(self._launch(now, task, move, self._library.decoder(task.generation)))
+                return self._encode(now, Link.CELLULAR, self._bearer[-1].message)
         if not fresh:
             return None
         horizon = self.horizon
-        datagram = self._original(now)
-        self._bearer.append(_Flight(ends_stage_one=self.horizon > horizon))
-        return datagram
+        original = self._original(now)
+        self._bearer.append(_Flight(original, ends_stage_one=self.horizon > horizon))
+        return self._encode(now, Link.CELLULAR, original)
+
+    def _launch(self, now: int, task: _Task, move: Move, decoder: Decoder) -> _Flight:
+        coefficients = task.group.launch(move)
+        self._use_slot(now)
+        repair = build_repair(move, task.generation, task.group.size, decoder, lambda _: coefficients)
+        return _Flight(repair, task, coefficients)
 
     def _local(self, now: int) -> None:
         if self._wifi is not None:
@@ -182,16 +188,12 @@ class GenieSource(Source):
         for task in self._tasks.values():
             if move := _local_move_avoiding_failures(task):
                 assert move.sender is not None
-                self._wifi = _Flight(task, task.group.launch(move))
-                self._use_slot(now)
-                self.devices[move.sender].transmit(now, task.generation, move, self._wifi.coefficients)
+                sender = self.devices[move.sender]
+                self._wifi = self._launch(now, task, move, sender.decoder(task.generation))
+                sender.transmit(now, self._wifi.message)
                 return
         for task in self._tasks.values():
             task.failed.clear()
-
-
-def _carries(message: Original | Repair, coefficients: bytes) -> bool:
-    return isinstance(message, Repair) and message.row.startswith(coefficients)
 
 
 def _local_move_avoiding_failures(task: _Task) -> Move | None:
@@ -210,7 +212,7 @@ class GenieDevice(Device):
         self._genie = genie
         genie.devices.append(self)
         #: Called when the genie has filled the outbox, which no input of this device's own would announce.
-        self.flush: Callable[[], None] = lambda: None
+        self.flush: Callable[[], object] = lambda: None
 
     def receive(self, now: int, datagram: bytes) -> None:
         message = self._parse(now, datagram)
@@ -226,9 +228,9 @@ class GenieDevice(Device):
         self.deadline = NEVER
         self._genie.wifi_done(now, self.index)
 
-    def transmit(self, now: int, generation: int, move: Move, coefficients: bytes) -> None:
-        repair = build_repair(
-            move, generation, len(coefficients), self._decoder(generation), lambda _: coefficients
-        )
-        self.outbox.append((Link.WIFI, self._encode(now, Link.WIFI, repair)))
+    def leave(self) -> None:
+        self._genie.leave(self.index)
+
+    def transmit(self, now: int, message: Original | Repair) -> None:
+        self.outbox.append((Link.WIFI, self._encode(now, Link.WIFI, message)))
         self.flush()

@@ -3,13 +3,13 @@
 from collections import OrderedDict
 
 from ncmi_ns3.coding import Decoder
-from ncmi_ns3.protocol.node import Setup, Storage
+from ncmi_ns3.protocol.node import Readable, Setup
 
 
 class Library:
     """Keeps only the generations last used, so that memory does not grow with the content."""
 
-    def __init__(self, setup: Setup, storage: Storage) -> None:
+    def __init__(self, setup: Setup, storage: Readable) -> None:
         self._setup = setup
         self._storage = storage
         self._recent: OrderedDict[int, Decoder] = OrderedDict()

@@ -32,11 +32,13 @@ class Setup:
         return Codec(self.session)
 
 
-class Storage(Protocol):
-    """Where a node keeps whole generations, without padding."""
+class Readable(Protocol):
+    """Whole generations, without padding."""
 
     def read(self, generation: int) -> bytes: ...
 
+
+class Storage(Readable, Protocol):
     def write(self, generation: int, data: bytes) -> None: ...
 
 

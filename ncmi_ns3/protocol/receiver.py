@@ -38,6 +38,18 @@ class Device(Node, ABC):
     def wake(self, now: int) -> None:
         """The deadline has come."""
 
+    @abstractmethod
+    def leave(self) -> None:
+        """The device has been switched off, and starts no more transmissions."""
+
+    def overhear(self, now: int, datagram: bytes) -> None:
+        """Decode a datagram that was still on its way when the transfer ended, and do nothing about it."""
+        message = self._parse(now, datagram)
+        if isinstance(message, Original | Repair):
+            self._absorb(now, message, len(datagram))
+        elif message is not None:
+            self._observer.received(now, message, len(datagram), None)
+
     @property
     def complete(self) -> bool:
         return self.base == self.session.generations
@@ -50,7 +62,7 @@ class Device(Node, ABC):
         everything = full_mask(self.session.size(generation))
         return Holding(everything, everything)
 
-    def _decoder(self, generation: int) -> Decoder:
+    def decoder(self, generation: int) -> Decoder:
         """For recoding, of a generation of which something is held."""
         return self._partial.get(generation) or self._library.decoder(generation)
 

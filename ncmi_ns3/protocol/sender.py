@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 
 from ncmi_ns3.protocol.library import Library
-from ncmi_ns3.protocol.node import Link, Node, Observer, Setup, Storage
+from ncmi_ns3.protocol.node import Node, Observer, Readable, Setup
 from ncmi_ns3.protocol.wire import Original
 
 
 class Source(Node, ABC):
     """The bearer pulls: it asks for a datagram whenever a subframe has room, so none waits in a queue."""
 
-    def __init__(self, setup: Setup, content: Storage, observer: Observer) -> None:
+    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
         super().__init__(setup, observer)
         self._library = Library(setup, content)
         self._next_packet = 0
@@ -34,6 +34,11 @@ class Source(Node, ABC):
     @abstractmethod
     def receive(self, now: int, datagram: bytes) -> None:
         """A datagram has come over the uplink."""
+
+    def overhear(self, now: int, datagram: bytes) -> None:
+        """Count a datagram that was still on its way when the transfer ended."""
+        if message := self._parse(now, datagram):
+            self._observer.received(now, message, len(datagram), None)
 
     def gave_up_on(self, device: int) -> str | None:
         """Why, as far as this node can tell, the device was not served to the end."""
@@ -60,7 +65,7 @@ class Source(Node, ABC):
     def _mid_generation(self) -> bool:
         return self._next_packet % self.session.generation != 0
 
-    def _original(self, now: int) -> bytes:
+    def _original(self, now: int) -> Original:
         generation, index = divmod(self._next_packet, self.session.generation)
         if index == 0:
             self._payloads = self._library.padded(generation)
@@ -69,5 +74,4 @@ class Source(Node, ABC):
         if index + 1 == self.session.size(generation):
             self.horizon += 1
         self._use_slot(now)
-        packet = Original(generation, index, self._payloads[index * step : (index + 1) * step])
-        return self._encode(now, Link.CELLULAR, packet)
+        return Original(generation, index, self._payloads[index * step : (index + 1) * step])

@@ -9,7 +9,7 @@ from ncmi_ns3.coding.masks import full_mask
 from ncmi_ns3.protocol.board import Board
 from ncmi_ns3.protocol.follower import Follower
 from ncmi_ns3.protocol.ledger import Entry, Ledger
-from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage, build_repair
+from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
 from ncmi_ns3.protocol.sender import Source
 from ncmi_ns3.protocol.session import MS, derive_seed
 from ncmi_ns3.protocol.wire import Holding, Poll, Status
@@ -24,7 +24,7 @@ class FeedbackSource(Source):
     """Sends, in this order of priority: repairs, new content, repairs that only spare capacity justifies,
     a poll, and blind repairs for the devices that it cannot hear."""
 
-    def __init__(self, setup: Setup, content: Storage, observer: Observer) -> None:
+    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
         super().__init__(setup, content, observer)
         session = self.session
         self._random = random.Random(derive_seed(session.seed, "source"))
@@ -75,7 +75,7 @@ class FeedbackSource(Source):
 
     def _new_content(self, now: int) -> bytes:
         horizon = self.horizon
-        datagram = self._original(now)
+        datagram = self._encode(now, Link.CELLULAR, self._original(now))
         self._bearer.append(None)
         if self.horizon > horizon:
             for follower in self._followers:
@@ -131,7 +131,7 @@ class FeedbackSource(Source):
                 self._board.forget(device)
 
     def _spare_outlook(self, ledger: Ledger, backlog: Counter[int]) -> Outlook:
-        """For the device that WiFi would finish last. ``backlog`` adds up needs from the oldest generation on."""
+        """For the device that WiFi would finish last. ``backlog`` sums needs over older generations."""
         drain_s, delay_s = -math.inf, 0.0
         for device, unseen in ledger.unseen.items():
             if unseen:

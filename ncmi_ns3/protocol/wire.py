@@ -108,6 +108,11 @@ def status_bytes(generation: int, holdings: int) -> int:
     return _HEADER.size + _STATUS.size + holdings * (4 + 2 * _bitmap_bytes(generation))
 
 
+def is_original(datagram: bytes) -> bool:
+    """Of a datagram that is known to be well formed."""
+    return datagram[3] == Kind.ORIGINAL
+
+
 class Codec:
     def __init__(self, session: Session) -> None:
         self._session = session

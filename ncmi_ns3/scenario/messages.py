@@ -45,7 +45,8 @@ def explain(error: ValidationError, keys: Sequence[str]) -> str:
         if key.startswith(f"{union}."):
             return f"{'.'.join(path[:2])} = {_shown(value)}: expected {expected}"
     template = _EXPECTED.get(first["type"])
-    fault = f"expected {template.format(**first.get('ctx', {}))}" if template else first["msg"]
+    limits = {name: _plain(limit) for name, limit in first.get("ctx", {}).items()}
+    fault = f"expected {template.format(**limits)}" if template else first["msg"]
     return f"{key} {'holds' if len(path) < len(first['loc']) else '='} {_shown(value)}: {fault}"
 
 
@@ -60,6 +61,10 @@ def unknown_key(key: str, keys: Sequence[str]) -> str:
     )
     hint = f"did you mean {' or '.join(close)}?" if close else "docs/scenario.md lists the keys"
     return f"{key}: no such key; {hint}"
+
+
+def _plain(limit: object) -> object:
+    return int(limit) if isinstance(limit, float) and limit.is_integer() else limit
 
 
 def _shown(value: object) -> str:

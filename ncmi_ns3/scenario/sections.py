@@ -13,6 +13,7 @@ MOST_DEVICE_PACKETS = 100_000_000
 MOST_PACKET_BYTES = 1900
 # From MCS 25 on, a block needs a code rate of about 0.93 or more in an MBSFN subframe.
 HIGHEST_MCS = 24
+MBSFN_SUBFRAMES = (1, 2, 3, 6, 7, 8)
 
 _DSSS = {1.0: "DsssRate1Mbps", 2.0: "DsssRate2Mbps", 5.5: "DsssRate5_5Mbps", 11.0: "DsssRate11Mbps"}
 _OFDM = (6, 9, 12, 18, 24, 36, 48, 54)
@@ -50,10 +51,11 @@ class Departure(Section):
 
 class Devices(Section):
     count: int = Field(5, ge=1, le=MOST_DEVICES)
-    distance_m: float = Field(1200.0, ge=1, le=100_000)
+    distance_m: float = Field(1000.0, ge=1, le=100_000)
     radius_m: float = Field(10.0, ge=0, le=10_000)
     positions_m: tuple[Point, ...] | None = Field(None, min_length=1, max_length=MOST_DEVICES)
     speed_mps: float = Field(0.0, ge=0, le=50)
+    doppler_hz: float = Field(10.0, gt=0, le=1000)
     selfish: tuple[Index, ...] = ()
     leaves: tuple[Departure, ...] = ()
 
@@ -61,14 +63,13 @@ class Devices(Section):
 class Cellular(Section):
     prbs: Literal[6, 15, 25, 50, 75, 100] = 25
     mcs: int = Field(20, ge=0)
-    subframes: tuple[Literal[1, 2, 3, 6, 7, 8], ...] = Field((1, 2, 3, 6, 7, 8), min_length=1)
+    subframes: tuple[int, ...] = Field(MBSFN_SUBFRAMES, min_length=1)
     rate_correction: bool = True
     power_dbm: float = Field(43.0, ge=-50, le=80)
     antenna_gain_dbi: float = Field(15.0, ge=-30, le=40)
     noise_figure_db: float = Field(9.0, ge=0, le=30)
     path_loss: Literal["okumura-hata", "log-distance", "friis"] = "okumura-hata"
     fading: Fading = "independent"
-    doppler_hz: float = Field(10.0, gt=0, le=1000)
     shadowing_db: float = Field(0.0, ge=0, le=30)
     shadowing_distance_m: float = Field(50.0, ge=0, le=100_000)
     shadowing_time_ms: float = Field(1000.0, ge=10, le=1e9)
@@ -87,7 +88,6 @@ class Wifi(Section):
     power_dbm: float = Field(16.0, ge=-50, le=40)
     path_loss: Literal["log-distance", "friis"] = "log-distance"
     fading: Fading = "none"
-    doppler_hz: float = Field(10.0, gt=0, le=1000)
     loss: Probability = 0.0
     background_mbps: float = Field(0.0, ge=0, le=200)
     background_stations: int = Field(2, ge=1, le=50)

@@ -17,7 +17,7 @@ _object* PyBytes_FromObject(_object*);
 _object* PyBytes_FromStringAndSize(const char*, long);
 char* PyBytes_AsString(_object*);
 long PyBytes_Size(_object*);
-_object* PyCFunction_NewEx(PyMethodDef*, _object*, _object*);
+_object* (PyCFunction_NewEx)(PyMethodDef*, _object*, _object*);  // in brackets: a macro, once Python.h is loaded
 _object* PyErr_Format(_object*, const char*, ...);
 long PyLong_AsLong(_object*);
 _object* PyLong_FromString(const char*, char**, int);

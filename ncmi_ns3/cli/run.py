@@ -1,0 +1,118 @@
+"""``ncmi run``: the main job."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ncmi_ns3.sim.run import Result
+
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Set a scenario key, as in cellular.loss=0.4. Repeatable."
+    ),
+]
+
+# Heading, column and format.
+_TABLE = (
+    ("total\nms", "total_ms", ",.1f"),
+    ("limit\nms", "limit_ms", ",.1f"),
+    ("\nslots", "slots", ","),
+    ("goodput\nMb/s", "goodput_mbps", ".2f"),
+    ("cellular\nrepairs", "cellular_repairs", ","),
+    ("WiFi\nrepairs", "wifi_repairs", ","),
+    ("delay\nms", "decode_delay_mean_ms", ",.1f"),
+    ("missed\ndeadline", "deadline_miss_ratio", ".1%"),
+)
+_ALWAYS_SHOWN = ("total_ms", "cellular_repairs", "wifi_repairs")
+
+
+def run(
+    scenario: Annotated[
+        Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without one, every key has its default.")
+    ] = None,
+    assignments: Assignments = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A new or empty folder.", show_default="results, results-2, ..."),
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in DIR.")] = False,
+    traces: Annotated[bool, typer.Option(help="Write captures, flows and events.")] = True,
+) -> None:
+    """Deliver content with each scheme in ns-3, and compare them."""
+    from ncmi_ns3.scenario import Scenario, parse_assignments
+    from ncmi_ns3.sim.folder import free_name
+
+    values = parse_assignments(assignments or [])
+    settings = Scenario.load(scenario, values) if scenario else Scenario().with_values(values)
+    from ncmi_ns3.sim.run import simulate
+
+    out = out or (Path("results") if overwrite else free_name(Path("results")))
+    with _progress_bar() as progress:
+        result = simulate(settings, out, traces=traces, overwrite=overwrite, progress=progress)
+    _print_table(result)
+    _print_unfinished(result)
+    if settings.sweep:
+        print("The scenario's [sweep] table was left aside; ncmi sweep runs it.")
+    print(f"Results are in {out}; open {out / 'report.html'}")
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """On a terminal a bar, and elsewhere a line for each scheme."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Loading ns-3", total=None)
+        begun = set()
+
+        def advance(scheme: str, share: float) -> None:
+            if scheme not in begun and not console.is_terminal:
+                console.print(f"Simulating {scheme}", markup=False)
+            begun.add(scheme)
+            bar.update(task, description=f"Simulating {scheme}", total=1, completed=share)
+
+        yield advance
+
+
+def _print_table(result: "Result") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    rows = result.rows
+    shown = [
+        (heading, name, spec)
+        for heading, name, spec in _TABLE
+        if name in _ALWAYS_SHOWN or any(row[name] is not None for row in rows)
+    ]
+    table = Table("\nscheme", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in ("\ndone", "stage one\nloss", *(heading for heading, _, _ in shown)):
+        table.add_column(heading, justify="right")
+    for row in rows:
+        cells = (_format(row[name], spec) for _, name, spec in shown)
+        done = f"{row['devices_completed']}/{row['devices']}"
+        table.add_row(row["scheme"], done, _format(row["stage_one_loss"], ".0%"), *cells)
+    # Wide enough that no figure is ever cut short.
+    Console(width=200).print(table)
+    print()
+
+
+def _format(value: Any, spec: str) -> str:
+    return "-" if value is None else format(value, spec)
+
+
+def _print_unfinished(result: "Result") -> None:
+    for scheme, devices in result.devices.items():
+        by_reason: dict[str, list[str]] = {}
+        for row in devices:
+            if not row["completed"]:
+                by_reason.setdefault(row["reason"], []).append(str(row["device"]))
+        for reason, numbers in by_reason.items():
+            print(f"{scheme}: device{'s' * (len(numbers) > 1)} {', '.join(numbers)} did not finish: {reason}")

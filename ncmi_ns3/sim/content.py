@@ -1,0 +1,83 @@
+"""The bytes to deliver, and the check that each device ends up with them. Neither is ever held whole."""
+
+import hashlib
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ncmi_ns3.errors import SimulationError
+from ncmi_ns3.protocol.session import Session
+
+_CHUNK_BYTES = 1 << 20
+
+
+class Content:
+    """A file, or else seeded random bytes."""
+
+    def __init__(self, session: Session, file: Path | None, seed: int) -> None:
+        self._session = session
+        self._file = file
+        self._seed = seed
+        self._recent: dict[int, bytes] = {}
+
+    def sha256(self) -> str:
+        digest, size = hashlib.sha256(), self._session.content_bytes
+        for start in range(0, size, _CHUNK_BYTES):
+            digest.update(self._bytes(start, min(start + _CHUNK_BYTES, size)))
+        return digest.hexdigest()
+
+    def read(self, generation: int) -> bytes:
+        if generation not in self._recent:
+            if len(self._recent) >= 2 * self._session.window:
+                del self._recent[next(iter(self._recent))]
+            self._recent[generation] = self._bytes(*self._session.byte_range(generation))
+        return self._recent[generation]
+
+    def _bytes(self, start: int, end: int) -> bytes:
+        if self._file is None:
+            words = np.random.PCG64(self._seed).advance(start // 8).random_raw((end - start) // 8 + 2)
+            return words.astype("<u8").tobytes()[start % 8 :][: end - start]
+        with self._file.open("rb") as file:
+            data = os.pread(file.fileno(), end - start, start)
+        if len(data) != end - start:
+            raise SimulationError(f"content.file = {str(self._file)!r}: changed during the run")
+        return data
+
+
+class Copy:
+    """One device's storage. What it writes must equal the source, so the source can stand in for reading back."""
+
+    def __init__(self, session: Session, content: Content, device: int, path: Path | None) -> None:
+        self._session = session
+        self._content = content
+        self._device = device
+        self._path = path
+        self._written = bytearray(session.generations)
+        self._count = 0
+
+    def read(self, generation: int) -> bytes:
+        assert self._written[generation]
+        return self._content.read(generation)
+
+    def write(self, generation: int, data: bytes) -> None:
+        if data != self._content.read(generation):
+            raise SimulationError(
+                f"device {self._device} decoded generation {generation} to other bytes than the source's; "
+                "did the content change during the run?"
+            )
+        self._written[generation] = True
+        self._count += 1
+        if self._path is not None:
+            # Under another name until it is whole.
+            partial = self._path.with_name(f".{self._path.name}.partial")
+            with partial.open("r+b" if self._count > 1 else "wb") as file:
+                file.seek(self._session.byte_range(generation)[0])
+                file.write(data)
+            if self._count == len(self._written):
+                partial.replace(self._path)
+
+    def discard(self) -> None:
+        """Remove what there is of an unfinished copy."""
+        if self._path is not None:
+            self._path.with_name(f".{self._path.name}.partial").unlink(missing_ok=True)

@@ -1,0 +1,56 @@
+// Capture files that are closed when we say so, and that own up to a failed write.
+#pragma once
+
+#include "ns3/packet.h"
+#include "ns3/pcap-file.h"
+
+#include "bridge.h"
+
+namespace ncmi
+{
+
+class Capture
+{
+  public:
+    static constexpr uint32_t RAW_IP = 101;
+    static constexpr uint32_t UPPER_PDU = 252;
+
+    void Open(const std::string& path, uint32_t linkType)
+    {
+        m_file.Open(path, std::ios::out);
+        m_file.Init(linkType, 65535);
+        m_open = true;
+    }
+
+    bool IsOpen() const
+    {
+        return m_open;
+    }
+
+    void Write(const uint8_t* data, uint32_t length)
+    {
+        if (m_open)
+        {
+            int64_t us = NowNs() / 1000;
+            m_file.Write(us / 1000000, us % 1000000, data, length);
+        }
+    }
+
+    // Says whether everything was written.
+    bool Close()
+    {
+        if (!m_open)
+        {
+            return true;
+        }
+        m_open = false;
+        m_file.Close();
+        return !m_file.Fail();
+    }
+
+  private:
+    ns3::PcapFile m_file;
+    bool m_open = false;
+};
+
+} // namespace ncmi

@@ -1,0 +1,96 @@
+// The ad hoc network.
+#pragma once
+
+#include "ns3/double.h"
+#include "ns3/error-model.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
+#include "ns3/wifi-remote-station-manager.h"
+#include "ns3/yans-wifi-channel.h"
+#include "ns3/yans-wifi-helper.h"
+
+#include "propagation.h"
+
+namespace ncmi
+{
+
+// `standard` is "a", "g", "n" or "ac".
+inline ns3::NetDeviceContainer
+InstallAdHoc(const ns3::NodeContainer& nodes,
+             const std::string& standard,
+             const std::string& channelSettings,
+             const std::string& mode,
+             double powerDbm,
+             const std::string& path,
+             const std::string& fading,
+             int64_t stream)
+{
+    auto loss = Make<ns3::PropagationLossModel>(path);
+    AddFading(loss, fading);
+    auto channel = ns3::CreateObject<ns3::YansWifiChannel>();
+    channel->SetPropagationLossModel(loss);
+    channel->SetPropagationDelayModel(ns3::CreateObject<ns3::ConstantSpeedPropagationDelayModel>());
+
+    ns3::YansWifiPhyHelper phy;
+    phy.SetChannel(channel);
+    phy.Set("ChannelSettings", ns3::StringValue(channelSettings));
+    phy.Set("TxPowerStart", ns3::DoubleValue(powerDbm));
+    phy.Set("TxPowerEnd", ns3::DoubleValue(powerDbm));
+    ns3::WifiMacHelper mac; // ad hoc by default
+    ns3::WifiHelper wifi;
+    wifi.SetStandard(standard == "a"   ? ns3::WIFI_STANDARD_80211a
+                     : standard == "g" ? ns3::WIFI_STANDARD_80211g
+                     : standard == "n" ? ns3::WIFI_STANDARD_80211n
+                                       : ns3::WIFI_STANDARD_80211ac);
+    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "NonUnicastMode", ns3::StringValue(mode));
+    auto devices = wifi.Install(phy, mac, nodes);
+    wifi.AssignStreams(devices, stream + loss->AssignStreams(stream));
+    return devices;
+}
+
+// Frames that the radio has decoded are then put to this error model.
+inline void
+EraseOnWifi(ns3::Ptr<ns3::NetDevice> device, const std::string& model)
+{
+    ns3::DynamicCast<ns3::WifiNetDevice>(device)->GetPhy()->SetPostReceptionErrorModel(Make<ns3::ErrorModel>(model));
+}
+
+inline void
+CaptureWifi(ns3::Ptr<ns3::NetDevice> device, const std::string& path)
+{
+    ns3::YansWifiPhyHelper phy;
+    phy.SetPcapDataLinkType(ns3::WifiPhyHelper::DLT_IEEE802_11_RADIO);
+    phy.EnablePcap(path, device, true, true);
+}
+
+inline bool
+IsWifi(ns3::Ptr<ns3::NetDevice> device)
+{
+    return bool(ns3::DynamicCast<ns3::WifiNetDevice>(device));
+}
+
+// Time on the air of a broadcast frame that carries this many IP bytes.
+inline int64_t
+BroadcastAirtimeNs(ns3::Ptr<ns3::NetDevice> device, uint32_t ipBytes)
+{
+    constexpr uint32_t LLC_AND_FCS = 8 + 4;
+    auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
+    auto phy = wifi->GetPhy();
+    ns3::WifiMacHeader header(wifi->GetMac()->GetQosSupported() ? ns3::WIFI_MAC_QOSDATA : ns3::WIFI_MAC_DATA);
+    header.SetAddr1(ns3::Mac48Address::GetBroadcast());
+    auto txVector = wifi->GetRemoteStationManager()->GetDataTxVector(header, phy->GetChannelWidth());
+    uint32_t bytes = header.GetSerializedSize() + LLC_AND_FCS + ipBytes;
+    return ns3::WifiPhy::CalculateTxDuration(bytes, txVector, phy->GetPhyBand()).GetNanoSeconds();
+}
+
+// DIFS and the mean backoff of 802.11's OFDM contention window.
+inline int64_t
+ContentionNs(ns3::Ptr<ns3::NetDevice> device)
+{
+    auto phy = ns3::DynamicCast<ns3::WifiNetDevice>(device)->GetPhy();
+    return phy->GetSifs().GetNanoSeconds() + phy->GetSlot().GetNanoSeconds() * (4 + 15) / 2;
+}
+
+} // namespace ncmi

@@ -1,0 +1,145 @@
+"""What each node did and when, noted for measurement only."""
+
+from array import array
+from collections.abc import Callable
+from typing import TextIO
+
+from ncmi_ns3.coding.masks import members
+from ncmi_ns3.protocol.node import Link, Observer
+from ncmi_ns3.protocol.session import BASE, Session
+from ncmi_ns3.protocol.wire import IP_UDP_BYTES, Kind, Message, Original, Repair
+
+#: In place of a time, for what has not happened.
+NOT_YET = -1
+EVENT_COLUMNS = "time_s,node,event,link,kind,sender,bytes,generation,packet,useful,delay_ms"
+
+
+class Record:
+    """What all nodes' logs share."""
+
+    def __init__(self, session: Session, events: TextIO | None) -> None:
+        self.session = session
+        self.events = events
+        if events:
+            print(EVENT_COLUMNS, file=events)
+        #: When each packet of stage one was handed to the bearer.
+        self.sent_ns = array("q")
+        self.repair_slots: set[int] = set()
+        self.on_decoded: Callable[[DeviceLog, int], object] | None = None
+        self.on_completed: list[Callable[[DeviceLog, int], object]] = []
+        self.source = SourceLog(self, BASE)
+        self.devices = [DeviceLog(self, device) for device in range(session.devices)]
+
+    def release_ns(self, packet: int) -> float:
+        period_ns = self.session.release_ns
+        return self.sent_ns[0] + packet * period_ns if period_ns else self.sent_ns[packet]
+
+
+class NodeLog(Observer):
+    def __init__(self, record: Record, node: int) -> None:
+        self.node = node
+        self._record = record
+        #: Datagrams and IP bytes sent, by link and kind.
+        self._sent: dict[tuple[Link, Kind], list[int]] = {}
+        self.rejections = 0
+
+    def count(self, link: Link | None = None, *kinds: Kind, in_bytes: bool = False) -> int:
+        """What was sent, on one link or all, of some kinds or all."""
+        return sum(
+            totals[in_bytes]
+            for (on, kind), totals in self._sent.items()
+            if link in (on, None) and (kind in kinds or not kinds)
+        )
+
+    def sent(self, now: int, link: Link, message: Message, length: int) -> None:
+        record = self._record
+        totals = self._sent.setdefault((link, message.kind), [0, 0])
+        totals[0] += 1
+        totals[1] += length + IP_UDP_BYTES
+        if type(message) is Original:
+            record.sent_ns.append(now)
+        elif record.session.slot_ns and type(message) is Repair:
+            record.repair_slots.add(now // record.session.slot_ns)
+        if record.events:
+            self._write_datagram(now, "send", link, message, length, None)
+
+    def rejected(self, now: int) -> None:
+        self.rejections += 1
+
+    def _write_datagram(
+        self, now: int, event: str, link: Link, message: Message, length: int, useful: bool | None
+    ) -> None:
+        generation = message.generation if isinstance(message, Original | Repair) else ""
+        packet = self._packet(message.generation, message.index) if isinstance(message, Original) else ""
+        verdict = "" if useful is None else "true" if useful else "false"
+        datagram = f"{link},{message.kind.name.lower()},{message.sender},{length + IP_UDP_BYTES}"
+        self._write(now, f"{event},{datagram},{generation},{packet},{verdict},")
+
+    def _write(self, now: int, rest: str) -> None:
+        if events := self._record.events:
+            events.write(f"{now // 10**9}.{now % 10**9:09},{self.node},{rest}\n")
+
+    def _packet(self, generation: int, index: int) -> int:
+        return generation * self._record.session.generation + index
+
+
+class SourceLog(NodeLog):
+    def __init__(self, record: Record, node: int) -> None:
+        super().__init__(record, node)
+        #: Statuses received, by device.
+        self.statuses = [0] * record.session.devices
+
+    def received(self, now: int, message: Message, length: int, useful: bool | None) -> None:
+        self.statuses[message.sender] += 1
+        if self._record.events:
+            self._write_datagram(now, "receive", Link.UPLINK, message, length, useful)
+
+
+class DeviceLog(NodeLog):
+    def __init__(self, record: Record, node: int) -> None:
+        super().__init__(record, node)
+        packets = record.session.packets
+        self._generation = record.session.generation
+        #: Per packet: whether it came in stage one, and when it was decoded.
+        self.got_original = bytearray(packets)
+        self.decoded_ns = array("q", [NOT_YET]) * packets
+        self.packets_decoded = self.mbms_received = self.wifi_received = self.useless = 0
+        #: When the device last heard the bearer, last gained a packet, finished, and left.
+        self.served_ns = self.gained_ns = self.completed_ns = self.left_ns = NOT_YET
+
+    def received(self, now: int, message: Message, length: int, useful: bool | None) -> None:
+        if message.sender == BASE:
+            self.mbms_received += 1
+            self.served_ns = now
+        else:
+            self.wifi_received += 1
+        if useful:
+            self.gained_ns = now
+        if type(message) is Original:
+            self.got_original[message.generation * self._generation + message.index] = True
+        elif useful is False:
+            self.useless += 1
+        if self._record.events:
+            link = Link.CELLULAR if message.sender == BASE else Link.WIFI
+            self._write_datagram(now, "receive", link, message, length, useful)
+
+    def decoded(self, now: int, generation: int, packets: int) -> None:
+        record, first = self._record, generation * self._generation
+        for index in members(packets) if packets & (packets - 1) else (packets.bit_length() - 1,):
+            self.decoded_ns[first + index] = now
+            self.packets_decoded += 1
+            if record.events:
+                delay_ms = (now - record.release_ns(first + index)) / 1e6
+                self._write(now, f"decode,,,,,{generation},{first + index},,{delay_ms:.6f}")
+        if record.on_decoded:
+            record.on_decoded(self, now)
+
+    def completed(self, now: int) -> None:
+        self.completed_ns = now
+        self._write(now, "complete,,,,,,,,")
+        for listener in self._record.on_completed:
+            listener(self, now)
+
+    def left(self, now: int) -> None:
+        self.left_ns = now
+        self._write(now, "leave,,,,,,,,")

@@ -1,0 +1,91 @@
+"""One scheme, once, in a simulation of its own."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.errors import SimulationError
+from ncmi_ns3.protocol.session import MS, Session
+from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.sim import attributes, bridge, measures, topology
+from ncmi_ns3.sim.helper import NcmiHelper, transfer_of
+from ncmi_ns3.sim.loader import glue, load_ns3
+from ncmi_ns3.sim.watcher import Watcher
+
+
+@dataclass(frozen=True)
+class Trial:
+    row: measures.Row
+    devices: list[measures.Row]
+    session: Session
+    addresses: dict[str, str | None]
+    #: Reads the whole content, so it is left for those who ask.
+    content_sha256: Callable[[], str]
+
+
+def start_ns(scenario: Scenario) -> int:
+    """By then the phones have attached to the cell, which they do one after another."""
+    return 100 * MS + 10 * MS * scenario.devices.count
+
+
+@contextlib.contextmanager
+def simulation(scenario: Scenario) -> Iterator[Any]:
+    """ns-3 with the scenario's seed and attributes, left afterwards as it was found."""
+    ns = load_ns3()
+    if ns.NodeList.GetNNodes():
+        raise SimulationError("this process has a simulation of its own; call Simulator.Destroy() first")
+    attributes.check(scenario.attributes)
+    seeds = ns.RngSeedManager
+    with contextlib.ExitStack() as stack:
+        stack.callback(seeds.SetSeed, seeds.GetSeed())
+        stack.callback(seeds.SetRun, seeds.GetRun())
+        stack.enter_context(attributes.defaults(scenario.attributes))
+        stack.callback(ns.Simulator.Destroy)
+        seeds.SetSeed(scenario.seed)
+        seeds.SetRun(scenario.run)
+        yield ns
+
+
+def run_trial(
+    scenario: Scenario,
+    scheme: str,
+    folder: Path | None = None,
+    traces: bool = False,
+    progress: Callable[[float], object] | None = None,
+) -> Trial:
+    """``folder`` gets the received files and, with ``traces``, the events, captures and flows."""
+    with simulation(scenario) as ns, contextlib.ExitStack() as files:
+        net = topology.build(scenario)
+        helper = NcmiHelper(scheme)
+        helper.Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
+        transfer = transfer_of(helper)
+        meter = bridge.keep(glue().WifiMeter(scenario.devices.count))
+        for device in (*transfer.links.wifi, *net.background):
+            meter.Watch(device)
+        if folder and scenario.content.file:
+            helper.SaveReceived(folder / "received")
+        if folder and traces:
+            (folder / "pcap").mkdir()
+            net.embms.EnablePcap(f"{folder}/pcap/")
+            helper.EnablePcap(f"{folder}/pcap/")
+            monitor = helper.EnableFlowMonitor()
+            transfer.events = files.enter_context((folder / "events.csv").open("w", encoding="ascii"))
+        Watcher(transfer, start_ns(scenario), progress)
+        ns.Simulator.Run()
+
+        if folder and traces and not glue().WriteFlows(monitor, os.fsencode(folder / "flowmon.xml")):
+            raise SimulationError("flowmon.xml could not be written; is the disk full?")
+        links, places = transfer.links, net.positions_m.tolist()
+        return Trial(
+            measures.summary_row(scheme, transfer, meter),
+            [measures.device_row(transfer, log, places[log.node]) for log in transfer.record.devices],
+            transfer.session,
+            {
+                "base_mbms": measures.address_of(links.mbms[0]),
+                "base_uplink": measures.address_of(links.uplink[0]) if links.uplink else None,
+            },
+            transfer.content.sha256,
+        )

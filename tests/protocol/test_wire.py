@@ -1,0 +1,59 @@
+import random
+
+import pytest
+
+from ncmi_ns3.protocol.session import BASE
+from ncmi_ns3.protocol.wire import Codec, Holding, Kind, Malformed, Original, Poll, Repair, Status
+from tests.protocol.helpers import make_session
+
+SESSION = make_session(content_bytes=44, packet_bytes=2, generation=10)
+
+# Written out from docs/wire-format.md. The session's number stands between the two halves.
+EXAMPLES = [
+    (Original(2, 1, b"hi"), "4e430101", "ffff 0002 00000002 0001 6869"),
+    (
+        Repair(Kind.XOR, 2, 1, bytes([1, 0, 0, 0, 0, 0, 0, 0, 0, 1]) + b"hi", (0, 9), Holding(0x106, 0x100)),
+        "4e430102",
+        "0002 000a 00000001 0601 0001 0002 00 09 6869",
+    ),
+    (Repair(Kind.CODED, BASE, 2, b"\x07\x80hi", (), None), "4e430103", "ffff 0002 00000002 0780 6869"),
+    (
+        Status(1, 2, 0x0102, 1, 5, True, True, {1: Holding(3, 2)}),
+        "4e430104",
+        "0001 000a 00000002 0000000000000102 00000001 00000005 03 01 00000001 0300 0200",
+    ),
+    (Poll(3), "4e430105", "ffff 000a 00000003"),
+]
+
+
+def datagram_of(head, tail):
+    return bytes.fromhex(head) + SESSION.number.to_bytes(4) + bytes.fromhex(tail)
+
+
+@pytest.mark.parametrize(("message", "head", "tail"), EXAMPLES)
+def test_messages_have_the_documented_bytes(message, head, tail):
+    assert Codec(SESSION).encode(message) == datagram_of(head, tail)
+    assert Codec(SESSION).decode(datagram_of(head, tail)) == message
+
+
+@pytest.mark.parametrize(("message", "head", "tail"), EXAMPLES)
+def test_a_datagram_that_is_cut_or_padded_is_refused(message, head, tail):
+    datagram = datagram_of(head, tail)
+    for wrong in [datagram[:length] for length in range(len(datagram))] + [datagram + b"\0"]:
+        with pytest.raises(Malformed):
+            Codec(SESSION).decode(wrong)
+
+
+def test_a_mutated_datagram_is_refused_or_means_what_it_says():
+    rng, codec, refused = random.Random(1), Codec(SESSION), 0
+    for _ in range(20_000):
+        mutant = bytearray(datagram_of(*rng.choice(EXAMPLES)[1:]))
+        for _ in range(rng.randint(1, 2)):
+            mutant[rng.randrange(len(mutant))] = rng.choice([0, 1, 2, 3, 4, 5, 255, rng.randrange(256)])
+        try:
+            message = codec.decode(bytes(mutant))
+        except Malformed:
+            refused += 1
+        else:
+            assert codec.encode(message) == mutant
+    assert 5_000 < refused < 19_000
