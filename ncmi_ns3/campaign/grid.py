@@ -1,0 +1,164 @@
+"""The points of a sweep, every one of them checked."""
+
+import functools
+import itertools
+import json
+import math
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.campaign.options import MOST_ROWS, Options, read_options
+from ncmi_ns3.campaign.provenance import ContentFile, digest_of
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario import Scenario, messages
+
+MOST_POINTS = 10_000
+# A run's traces travel from its worker in one piece, and are a few times this size.
+MOST_TRACED_BYTES = 200_000_000
+_TRACE_BYTES_PER_PACKET = 200
+
+Cell = bool | int | float | str | None
+
+
+@dataclass(frozen=True)
+class Point:
+    scenario: Scenario
+    #: The swept keys' values, as results.csv shows them.
+    cells: dict[str, Cell]
+    content: ContentFile | None
+    #: JSON of all that decides a row except its run and scheme, with the content by its hash.
+    settings: str
+
+    @functools.cached_property
+    def id(self) -> str:
+        return digest_of(self.settings)[:24]
+
+    def __str__(self) -> str:
+        return _named(self.cells) or "the scenario"
+
+
+@dataclass(frozen=True)
+class Grid:
+    base: Scenario
+    options: Options
+    points: tuple[Point, ...]
+    #: The run numbers that every point has. With ``options.precision``, later ones may follow.
+    runs: Sequence[int]
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.points[0].cells)
+
+    @property
+    def files(self) -> set[ContentFile]:
+        return {point.content for point in self.points if point.content}
+
+
+def make_grid(scenario: Scenario) -> Grid:
+    options = read_options(scenario.sweep)
+    axes = {
+        key: _axis(key, value) for key, value in scenario.sweep.items() if key not in Options.model_fields
+    }
+    base = scenario.with_values({"sweep": {}})
+    if "schemes" in axes:
+        base = base.with_values({"schemes": axes.pop("schemes")})
+    listed = axes.pop("run", None)
+    if listed and (scenario.sweep.get("runs") or options.precision):
+        raise InputError("sweep.run lists the runs, so it goes with neither sweep.runs nor sweep.precision")
+
+    count = math.prod(map(len, axes.values()))
+    most_runs = len(listed) if listed else options.max_runs if options.precision else options.runs
+    if count > MOST_POINTS:
+        raise InputError(f"sweep: the grid has {count:,} points; at most {MOST_POINTS:,}")
+    if count * most_runs * len(base.schemes) > MOST_ROWS:
+        raise InputError(
+            f"sweep: {count:,} points × {most_runs:,} {'max_runs' if options.precision else 'runs'} × "
+            f"{len(base.schemes)} schemes; at most {MOST_ROWS:,} rows"
+        )
+    runs = [_checked(base, {"run": run}).run for run in listed or [base.run + most_runs - 1]]
+    if len(set(runs)) < len(runs):
+        raise InputError("sweep.run: a run is listed twice")
+    points = _points(base, axes)
+    if options.traces:
+        _check_traceable(points)
+    return Grid(base, options, points, runs if listed else range(base.run, base.run + options.runs))
+
+
+def _axis(key: str, values: Any) -> list[Any]:
+    names = [name for name in Scenario.key_names() if name not in ("attributes", "sweep")]
+    if key not in names and not key.startswith("attributes."):
+        raise InputError(f"sweep.{messages.unknown_key(key, [*Options.model_fields, *names])}")
+    if hasattr(values, "tolist"):  # numpy's arrays
+        values = values.tolist()
+    if isinstance(values, set | frozenset):
+        values = sorted(values)
+    if isinstance(values, str | bytes) or not isinstance(values, Sequence) or not values:
+        raise InputError(f"sweep.{key} = {reprlib.repr(values)}: expected a list of one or more values")
+    if len(taken := list(itertools.islice(values, MOST_POINTS + 1))) > MOST_POINTS:
+        raise InputError(f"sweep.{key}: a list may have at most {MOST_POINTS:,} values")
+    return taken
+
+
+def _checked(base: Scenario, values: Mapping[str, Any]) -> Scenario:
+    try:
+        return base.with_values(values)
+    except InputError as error:
+        raise InputError(f"sweep, at {_named(values)}: {error}") from None
+
+
+def _points(base: Scenario, axes: Mapping[str, list[Any]]) -> tuple[Point, ...]:
+    scenarios = [
+        _checked(base, dict(zip(axes, values, strict=True))) for values in itertools.product(*axes.values())
+    ]
+    read = functools.cache(ContentFile.read)
+    points: dict[str, Point] = {}
+    for scenario in scenarios:
+        settings = scenario.model_dump(exclude={"schemes", "run", "sweep"})
+        cells = {key: _cell(_look_up(settings, key)) for key in axes}
+        content = read(scenario.content.file) if scenario.content.file else None
+        settings["content"]["file"] = content and content.sha256
+        point = Point(scenario, cells, content, json.dumps(settings, sort_keys=True))
+        if (twin := points.setdefault(point.id, point)) is not point:
+            # Its rows would count twice, and pass for independent samples.
+            cause = f"{point} comes up twice" if twin.cells == cells else f"{twin} and {point} are the same"
+            if "content.packets" in axes and content:
+                cause += "; content.file decides content.packets"
+            raise InputError(f"sweep: {cause}")
+    return tuple(points.values())
+
+
+def _check_traceable(points: Iterable[Point]) -> None:
+    for point in points:
+        content, devices = point.scenario.content, point.scenario.devices.count
+        if content.packets * (content.packet_bytes + _TRACE_BYTES_PER_PACKET) * devices > MOST_TRACED_BYTES:
+            raise InputError(
+                f"sweep.traces: for {point}, the devices receive over {MOST_TRACED_BYTES:,} bytes in all; "
+                "trace such a run with ncmi run"
+            )
+
+
+def _look_up(settings: Mapping[str, Any], key: str) -> Any:
+    table, _, name = key.partition(".")
+    return settings[table].get(name) if name else settings[table]
+
+
+def _cell(value: Any) -> Cell:
+    """A value as ``--set`` would take it."""
+    if isinstance(value, Path):
+        return str(value)
+    return _inline_toml(value) if isinstance(value, tuple) else value
+
+
+def _inline_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_inline_toml(item)}" for key, item in value.items()) + "}"
+    return f"[{', '.join(map(_inline_toml, value))}]" if isinstance(value, tuple) else json.dumps(value)
+
+
+def _named(values: Mapping[str, Any]) -> str:
+    shown = reprlib.Repr()
+    shown.maxstring = shown.maxother = 200
+    return ", ".join(f"{key} = {shown.repr(value)}" for key, value in values.items())

@@ -1,0 +1,84 @@
+"""``ncmi sweep``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ncmi_ns3.cli.run import Assignments
+from ncmi_ns3.errors import InputError, SimulationError
+
+if TYPE_CHECKING:
+    from ncmi_ns3.campaign.store import Store
+    from ncmi_ns3.scenario import Scenario
+
+
+def sweep(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder of the results; reuse it to resume.")],
+    scenario: Annotated[
+        Path | None, typer.Argument(metavar="SCENARIO.toml", help="Its sweep table gives the grid.")
+    ] = None,
+    assignments: Assignments = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Workers on this machine; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+    ] = None,
+    export: Annotated[
+        bool, typer.Option("--export", help="Simulate nothing; write the table and report of what DIR holds.")
+    ] = False,
+) -> None:
+    """Simulate a grid of settings, many runs each. Run again, it does only what is missing."""
+    from ncmi_ns3.campaign import driver
+
+    if export:
+        if scenario or assignments or jobs is not None or scheduler is not None:
+            raise InputError("--export takes only --out")
+        with driver.open_existing(out) as store:
+            _finish(store, "")
+        return
+    try:
+        with driver.run_sweep(_read(scenario, assignments or []), out, jobs, scheduler, True) as (
+            store,
+            tally,
+        ):
+            if caution := driver.imprecision(tally):
+                typer.echo(f"ncmi: {caution}", err=True)
+            failures = _finish(store, f" ({tally.simulated:,} simulated, {tally.reused:,} reused)")
+    except KeyboardInterrupt:
+        typer.echo(
+            "ncmi: interrupted; finished runs are kept, and the same command goes on from them", err=True
+        )
+        raise typer.Exit(130) from None
+    if failures:
+        raise SimulationError(failures)
+
+
+def _read(path: Path | None, assignments: list[str]) -> "Scenario":
+    from ncmi_ns3.scenario import Scenario, parse_assignments
+    from ncmi_ns3.scenario.spelling import sweep_key
+
+    if path is None and not assignments:
+        raise InputError("give a scenario file with a [sweep] table, or --set sweep.runs=30")
+    values = parse_assignments(assignments)
+    scenario = Scenario.load(path, values) if path else Scenario().with_values(values)
+    for key in values:
+        if sweep_key(key) in scenario.sweep:
+            raise InputError(
+                f"--set {key}: the sweep's values would replace it; use --set 'sweep.{key}=[...]'"
+            )
+    return scenario
+
+
+def _finish(store: "Store", work: str) -> str | None:
+    """Write the files and say where they are. Returns a line about the rows that have no result, if any."""
+    from ncmi_ns3.campaign import driver, export
+
+    driver.write_files(store, report=True)
+    errors = [row["error"] for row in export.rows(store)]
+    failed = [error for error in errors if error]
+    empty = f", {len(failed):,} of them without a result," if failed else ""
+    typer.echo(f"{len(errors):,} rows{work}{empty} are in {store.folder / 'results.csv'}")
+    typer.echo(f"The report is {store.folder / 'report.html'}")
+    return driver.failures(failed, len(errors))

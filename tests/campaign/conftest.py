@@ -1,0 +1,3 @@
+from tests.campaign.helpers import pool, study
+
+__all__ = ["pool", "study"]
