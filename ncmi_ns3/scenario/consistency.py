@@ -87,7 +87,8 @@ def _radios(scenario: "Scenario") -> Iterator[str]:
             "higher ones leave an MBSFN subframe too little redundancy to decode"
         )
     if not set(cellular.subframes) <= set(sections.MBSFN_SUBFRAMES):
-        yield f"cellular.subframes = {list(cellular.subframes)}: expected some of {list(sections.MBSFN_SUBFRAMES)}"
+        possible = list(sections.MBSFN_SUBFRAMES)
+        yield f"cellular.subframes = {list(cellular.subframes)}: expected some of {possible}"
     if len(set(cellular.subframes)) < len(cellular.subframes):
         yield f"cellular.subframes = {list(cellular.subframes)}: a subframe is listed twice"
     rates = sections.WIFI_MODES[wifi.standard]

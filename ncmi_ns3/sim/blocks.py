@@ -79,7 +79,7 @@ def _blocks_for(cellular: Cellular, ip_bytes: int) -> float:
 
 
 def _sinr_db(information: float, mcs: int) -> float:
-    """The SINR at which a coded bit carries this much mutual information. Importing scipy would take longer."""
+    """The SINR at which a coded bit carries this much information. Bisecting beats importing scipy."""
     low, high = -30.0, 40.0
     while high - low > 1e-4:
         middle = (low + high) / 2

@@ -48,6 +48,11 @@ def wake_at(time_ns: int, handler: Handler) -> None:
     glue().WakeAt(token(handler), time_ns)
 
 
+def listed(container: Any) -> list[Any]:
+    """One of ns-3's containers as a list."""
+    return [container.Get(i) for i in range(container.GetN())]
+
+
 def describe(type_name: str, **attributes: Any) -> str:
     """An ns-3 object to be made, in the form that the glue reads."""
     return "\n".join([f"ns3::{type_name}", *(f"{name}\n{value}" for name, value in attributes.items())])

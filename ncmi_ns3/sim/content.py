@@ -46,7 +46,7 @@ class Content:
 
 
 class Copy:
-    """One device's storage. What it writes must equal the source, so the source can stand in for reading back."""
+    """One device's storage. What it writes must equal the source, which so can serve for reading back."""
 
     def __init__(self, session: Session, content: Content, device: int, path: Path | None) -> None:
         self._session = session

@@ -9,11 +9,11 @@ from typing import Any
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.sim import attributes, blocks, bridge, propagation
-from ncmi_ns3.sim.containers import capture_path, listed, open_capture
+from ncmi_ns3.sim.bridge import listed
+from ncmi_ns3.sim.captures import RAW_IP, UPPER_PDU, open_capture
 from ncmi_ns3.sim.loader import glue, load_ns3
 from ncmi_ns3.sim.shadowing import Shadowing
 
-RAW_IP, UPPER_PDU = 101, 252
 _SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
 # Every phone needs a subframe of its own in each period for its sounding signal.
 _SRS_PERIODS = (40, 80, 160, 320)
@@ -100,7 +100,7 @@ class EmbmsHelper:
         return load_ns3().NetDeviceContainer(self._uplink.devices)
 
     def AssignStreams(self, stream: int) -> int:
-        """Fix the random streams of what has been installed, from this one on. Returns how many were taken."""
+        """Fix the random streams of all that is installed, from this one on. Returns how many it took."""
         self._require_cell("AssignStreams")
         self._stream = stream
         if self._shadowing:
@@ -114,9 +114,9 @@ class EmbmsHelper:
     def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
         """Write ``PREFIX-base-mch.pcap``, ``PREFIX-base-mbms.pcap`` and ``PREFIX-device-N-mbms.pcap``."""
         self._require_cell("EnablePcap")
-        open_capture(self._bearer.macCapture, capture_path(prefix, "base-mch"), UPPER_PDU)
+        open_capture(self._bearer.macCapture, prefix, "base-mch", UPPER_PDU)
         for radio, name in enumerate(["base", *(f"device-{n}" for n in range(len(self._phones)))]):
-            open_capture(self._bearer.GetCapture(radio), capture_path(prefix, f"{name}-mbms"), RAW_IP)
+            open_capture(self._bearer.GetCapture(radio), prefix, f"{name}-mbms", RAW_IP)
 
     def _require_cell(self, method: str) -> None:
         if self._bearer is None:

@@ -11,17 +11,18 @@ from ncmi_ns3.protocol.wire import PORT
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim import bridge
-from ncmi_ns3.sim.containers import capture_path, listed, open_capture
-from ncmi_ns3.sim.embms import RAW_IP, cell_of
+from ncmi_ns3.sim.bridge import listed
+from ncmi_ns3.sim.captures import RADIOTAP, RAW_IP, capture_path, open_capture
+from ncmi_ns3.sim.embms import cell_of
 from ncmi_ns3.sim.loader import glue, load_ns3
 from ncmi_ns3.sim.transfer import Links, Transfer
 
 
 class NcmiHelper:
-    """One transfer by one scheme, as the scenario's ``content``, ``repair`` and ``stream`` tables describe it.
+    """One transfer by one scheme, set by the scenario's ``content``, ``repair`` and ``stream`` tables.
 
-    Without a scenario, it takes that of the ``EmbmsHelper``. ``on_progress(device, packets, time_s)`` is called
-    whenever a device has decoded more, and ``on_complete(device, time_s)`` when it has everything.
+    Without a scenario, it takes that of the ``EmbmsHelper``. ``on_progress(device, packets, time_s)`` is
+    called whenever a device has decoded more, and ``on_complete(device, time_s)`` when it has everything.
     """
 
     def __init__(
@@ -76,10 +77,10 @@ class NcmiHelper:
         """Write ``PREFIX-device-N-wifi.pcap`` and ``PREFIX-base-uplink.pcap``."""
         links = self._transfer("EnablePcap").links
         for index, device in enumerate(links.wifi):
-            glue().CaptureWifi(device, capture_path(prefix, f"device-{index}-wifi"))
+            glue().CaptureWifi(device, capture_path(prefix, f"device-{index}-wifi", RADIOTAP))
         address = glue().AddressOf(links.uplink[0], False) if links.uplink else 0
         tap = bridge.keep(glue().ArrivalTap(_node_with_stack(links.mbms[0], "EnablePcap"), address))
-        open_capture(tap.capture, capture_path(prefix, "base-uplink"), RAW_IP)
+        open_capture(tap.capture, prefix, "base-uplink", RAW_IP)
 
     def EnableFlowMonitor(self) -> Any:
         """A ``FlowMonitor`` with a flow for each sender and receiver. Call it once addresses are assigned."""

@@ -19,7 +19,7 @@ _GLUE = Path(__file__).parent / "glue" / "all.h"
 def load_ns3(*modules: str) -> Any:
     """ns-3's namespace, the same object as ``from ns import ns`` gives.
 
-    It has the classes that the plugin itself uses, and all those of the ``modules`` named, such as ``"wifi"``.
+    It has the classes that the plugin uses, and all those of the ``modules`` named, such as ``"wifi"``.
     """
     cppyy, installation = _load()
     for module in modules:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol import wire
+from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim.folder import staged
@@ -108,6 +109,7 @@ def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:
         "session": session.number,
         "port": wire.PORT,
         "traces": traces,
+        "slot_ms": session.slot_ns // MS or None,
         "content": {
             "sha256": trial.content_sha256(),
             "bytes": session.content_bytes,

@@ -11,7 +11,7 @@ from ncmi_ns3.protocol.session import derive_seed
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.scenario.sections import WIFI_MODES
 from ncmi_ns3.sim import bridge, propagation
-from ncmi_ns3.sim.containers import listed
+from ncmi_ns3.sim.bridge import listed
 from ncmi_ns3.sim.embms import EmbmsHelper
 from ncmi_ns3.sim.loader import glue, load_ns3
 
@@ -87,11 +87,11 @@ def _scatter(scenario: Scenario, centre: NDArray[np.float64], count: int, who: s
     """Uniform over the group's disc. The first few stand where they would in a smaller group."""
     draws = np.random.default_rng(derive_seed(scenario.seed, scenario.run, who)).random((count, 2))
     radii, angles = scenario.devices.radius_m * np.sqrt(draws[:, :1]), 2 * np.pi * draws[:, 1]
-    return np.round(centre + radii * np.column_stack([np.cos(angles), np.sin(angles)]), 3)
+    return np.asarray(centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])).round(3)
 
 
 def _walk(scenario: Scenario, positions: NDArray[np.float64], index: int) -> str:
-    """Within the square round the group's disc, or within ``radius_m`` of the box round the given positions."""
+    """Within ``radius_m``, east-west and north-south, of the group's centre or of its positions' box."""
     devices = scenario.devices
     core = positions if devices.positions_m else np.array([[devices.distance_m, 0]])
     reach_m = devices.radius_m + 0.01  # ns-3 aborts for a walker on the border

@@ -38,7 +38,7 @@ class Links:
 
 
 class Transfer:
-    """Its parts are made on first use, so that the seed, the stream and the outputs can be set after Install."""
+    """Its parts are made on first use, so that the seed, stream and outputs can be set after Install."""
 
     def __init__(self, scenario: Scenario, scheme: type[Scheme], links: Links) -> None:
         self.scenario = scenario

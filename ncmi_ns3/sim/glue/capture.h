@@ -12,9 +12,6 @@ namespace ncmi
 class Capture
 {
   public:
-    static constexpr uint32_t RAW_IP = 101;
-    static constexpr uint32_t UPPER_PDU = 252;
-
     void Open(const std::string& path, uint32_t linkType)
     {
         m_file.Open(path, std::ios::out);

@@ -1,30 +1,31 @@
-"""ns-3's containers as Python lists, and checks of what users hand to the helpers."""
+"""Capture files, named as ns-3's helpers name theirs."""
 
 import os
+import struct
 from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.errors import InputError, SimulationError
 from ncmi_ns3.sim import bridge
 
-
-def listed(container: Any) -> list[Any]:
-    return [container.Get(i) for i in range(container.GetN())]
+RAW_IP, RADIOTAP, UPPER_PDU = 101, 127, 252
 
 
-def capture_path(prefix: str | os.PathLike[str], name: str) -> bytes:
+def capture_path(prefix: str | os.PathLike[str], name: str, link_type: int) -> bytes:
     """As in ns-3, ``out`` gives ``out-NAME.pcap``. A prefix that ends in a slash is a folder."""
     start = os.fspath(prefix)
     path = Path(f"{start}{'' if start.endswith('/') else '-'}{name}.pcap")
     try:
-        path.write_bytes(b"")  # ns-3 would abort
+        # ns-3 aborts if it cannot open a file, and opens none for a WiFi device that stays idle.
+        path.write_bytes(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, link_type))
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return os.fsencode(path)
 
 
-def open_capture(capture: Any, path: bytes, link_type: int) -> None:
+def open_capture(capture: Any, prefix: str | os.PathLike[str], name: str, link_type: int) -> None:
     """Open one of the glue's captures, to be closed when the simulation is destroyed."""
+    path = capture_path(prefix, name, link_type)
 
     def close() -> None:
         if not capture.Close():
