@@ -61,7 +61,7 @@ class Scheme:
 
 def cellular_move(scheme: Scheme, group: Group) -> Move | None:
     """The scheme's move for the base station, checked."""
-    move = scheme.cellular(group)
+    move = scheme.cellular(group) if _anyone_to_serve(group) else None
     if move is not None:
         _check_form(scheme, move, group)
         if move.sender is not None:
@@ -71,7 +71,7 @@ def cellular_move(scheme: Scheme, group: Group) -> Move | None:
 
 def local_move(scheme: Scheme, group: Group) -> Move | None:
     """The scheme's move for WiFi, checked."""
-    move = scheme.local(group)
+    move = scheme.local(group) if group.senders and _anyone_to_serve(group) else None
     if move is None:
         return None
     _check_form(scheme, move, group)
@@ -88,6 +88,11 @@ def local_move(scheme: Scheme, group: Group) -> Move | None:
 def name_of(scheme: Scheme) -> str:
     """A class that is only ever passed to ``run_slots`` needs no ``name``."""
     return getattr(scheme, "name", type(scheme).__name__)
+
+
+def _anyone_to_serve(group: Group) -> bool:
+    """A scheme that always has a move would otherwise go on for ever after its devices were given up."""
+    return any(group.missing.values())
 
 
 def _check_form(scheme: Scheme, move: object, group: Group) -> None:
