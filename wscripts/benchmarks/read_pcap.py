@@ -45,7 +45,7 @@ def measure() -> list[tuple[str, str, str, float]]:
         small, large = Path(folder, "small.pcap"), Path(folder, "large.pcap")
         _write_capture(small, FRAMES)
         _write_capture(large, FRAMES * GROWTH)
-        tshark = ["tshark", "-n", "-r", small, "-T", "fields", *(f"-e{field}" for field in FIELDS.values())]
+        tshark = ["tshark", "-n", f"-r{small}", "-T", "fields", *(f"-e{field}" for field in FIELDS.values())]
         rounds = []
         # In turns, so that a busy spell of the machine falls on all alike.
         for _ in range(ROUNDS):
