@@ -18,6 +18,7 @@ from ncmi_ns3.campaign.paper_figures import save_figure
 from ncmi_ns3.errors import InputError, SimulationError
 from ncmi_ns3.schemes.registry import BUILT_IN, find_scheme
 from ncmi_ns3.sim.folder import staged
+from ncmi_ns3.sim.locate import find_ns3
 from ncmi_ns3.theory import bounds
 
 FORMAT = 1
@@ -55,6 +56,9 @@ def reproduce(
     jobs = min(loky.cpu_count(), _USUAL_JOBS) if jobs is None else jobs
     if not 1 <= jobs <= MOST_JOBS:
         raise InputError(f"--jobs {jobs}: expected 1 to {MOST_JOBS}")
+    manifest = {"format": FORMAT, "kind": "paper", "package_version": version("ncmi-ns3"), **asdict(study)}
+    if study.engine == "ns3":
+        manifest["ns3_version"] = find_ns3().version
     with staged(out) as folder:
         cases = play_cases(study, jobs, advance)
         write_csv(cases, folder / "cases.csv")
@@ -62,12 +66,6 @@ def reproduce(
         for name, rows in means.groupby("figure"):
             write_csv(rows.drop(columns="figure").round(4), folder / f"{name}.csv")
             save_figure(rows, str(name), folder)
-        manifest = {
-            "format": FORMAT,
-            "kind": "paper",
-            "package_version": version("ncmi-ns3"),
-            **asdict(study),
-        }
         (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
     return means
 

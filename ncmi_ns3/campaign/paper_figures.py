@@ -1,5 +1,6 @@
 """The paper's two figures, one journal column wide. Series differ in marker and dashes, not only colour."""
 
+import math
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,9 @@ _LIMITS: dict[str, dict[str, Any]] = {
 }
 # Batch and adaptive lie on the optimum, so their markers are shaped to show through each other.
 _SCHEMES: dict[str, dict[str, Any]] = {
-    "no-coding": {"label": "No coding", "color": "0.35", "marker": "v"},
     "local-only": {"label": "Local only", "color": "#8f4f78", "marker": "D", "markerfacecolor": "white"},
     "cellular-only": {"label": "Cellular only", "color": "#9a6a00", "marker": "p", "markersize": 5},
+    "no-coding": {"label": "No coding", "color": "0.35", "marker": "v"},
     "instant": {"label": "NCMI-Instant", "color": "#d55e00", "marker": "s"},
     "instant-plus": {"label": "Instant-plus", "color": "#007a5a", "marker": "^"},
     "batch": {
@@ -39,6 +40,7 @@ _SCHEMES: dict[str, dict[str, Any]] = {
     "adaptive": {"label": "Adaptive", "color": "black", "marker": "x", "markersize": 3.5, "linewidth": 0.5},
 }
 _OTHER_MARKERS = "*<>PXh"
+_BARS: dict[str, Any] = {"fmt": "none", "elinewidth": 0.6, "capsize": 1.5, "zorder": 1.5}
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
     "legend.fontsize": 7,
@@ -83,6 +85,7 @@ def draw_figure(means: pd.DataFrame, name: str) -> Figure:
     below.set_xlabel(x_label)
     below.set_xticks(means[column].unique())
     figure.align_ylabels()
+    handles.append(below.errorbar(math.nan, math.nan, 1, ecolor="black", label="95% interval", **_BARS))
     figure.legend(handles=handles, loc="outside upper center", ncols=2, frameon=False, handlelength=3.2)
     return figure
 
@@ -99,5 +102,5 @@ def _looks(present: list[str]) -> dict[str, dict[str, Any]]:
 
 def _curve(ax: Axes, x: pd.Series, mean: pd.Series, low: pd.Series, high: pd.Series, look: Any) -> Any:
     bars = (mean - low, high - mean)
-    ax.errorbar(x, mean, bars, fmt="none", ecolor=look["color"], elinewidth=0.6, capsize=1.5, zorder=1.5)
+    ax.errorbar(x, mean, bars, ecolor=look["color"], **_BARS)
     return ax.plot(x, mean, **look)[0]

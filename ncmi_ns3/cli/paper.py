@@ -10,7 +10,7 @@ from ncmi_ns3.cli.slots import SchemeOption, chosen_schemes
 if TYPE_CHECKING:
     import pandas as pd
 
-# Either takes under a minute on two cores.
+# Either takes under a minute on two idle cores.
 USUAL_TRIALS = {"slots": 400, "ns3": 15}
 
 

@@ -54,6 +54,20 @@ def independent_losses(seed, devices, packets, loss):
     return [{packet for packet in range(packets) if rng.random() < loss} for _ in range(devices)]
 
 
+def replay_xors(wants, run):
+    """With sets alone: each XOR is in its sender's hands, and decodes at once wherever it is of use."""
+    missing = [set(packets) for packets in wants]
+    for slot in run.transcript:
+        sent = [move for move in (slot.cellular, slot.local) if move]
+        assert all(move.kind == "xor" for move in sent)
+        assert all(len(lacked.intersection(move.packets)) <= 1 for move in sent for lacked in missing)
+        assert not slot.local or missing[slot.local.sender].isdisjoint(slot.local.packets)
+        arrived = {packet for move in sent for packet in move.packets}
+        assert [lacked & arrived for lacked in missing] == list(map(set, slot.decoded))
+        missing = [lacked - arrived for lacked in missing]
+    assert not any(missing)
+
+
 def command(name, monkeypatch, capsys):
     """A function that runs ``ncmi NAME`` in this process, and returns its status, output and errors."""
 
@@ -67,7 +81,7 @@ def command(name, monkeypatch, capsys):
 
 
 def install_entry_points(folder, monkeypatch, module, source, **classes):
-    """Make ``source`` importable as an installed package, with an entry point for each name of ``classes``."""
+    """Make ``source`` importable as an installed package, with an entry point for each of ``classes``."""
     (folder / f"{module}.py").write_text(source)
     metadata = folder / f"{module}-1.0.dist-info"
     metadata.mkdir()

@@ -8,7 +8,7 @@ from ncmi_ns3.errors import IllegalMove, InputError, SimulationError
 from ncmi_ns3.schemes import Mix, Scheme, Xor
 from ncmi_ns3.schemes.registry import BUILT_IN
 from ncmi_ns3.theory import Slot, Transmission, bounds, run_slots
-from tests.theory.helpers import EXAMPLES, random_wants
+from tests.theory.helpers import EXAMPLES, random_wants, replay_xors
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.text)
@@ -32,20 +32,6 @@ def test_instant_sends_what_appendix_b_lists():
     assert [slot.cellular.packets for slot in others] == [(2, 3, 4), (5, 6, 7)]
     assert [len(slot.local.packets) for slot in others] == [2, 1]
     assert sorted(packet for slot in others for packet in slot.local.packets) == [8, 9, 10]
-
-
-def replay_xors(wants, run):
-    """With sets alone: each XOR is in its sender's hands, and decodes at once wherever it is of use."""
-    missing = [set(packets) for packets in wants]
-    for slot in run.transcript:
-        sent = [move for move in (slot.cellular, slot.local) if move]
-        assert all(move.kind == "xor" for move in sent)
-        assert all(len(lacked.intersection(move.packets)) <= 1 for move in sent for lacked in missing)
-        assert not slot.local or missing[slot.local.sender].isdisjoint(slot.local.packets)
-        arrived = {packet for move in sent for packet in move.packets}
-        assert [lacked & arrived for lacked in missing] == list(map(set, slot.decoded))
-        missing = [lacked - arrived for lacked in missing]
-    assert not any(missing)
 
 
 def test_the_theory_holds_on_random_cases():
