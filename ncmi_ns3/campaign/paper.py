@@ -1,9 +1,9 @@
 """Reproducing the paper's figures: play every case, take the means, and write the folder."""
 
 import json
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -100,15 +100,27 @@ def summarise(cases: pd.DataFrame) -> pd.DataFrame:
 
 
 def _play(study: Study, cases: Sequence[Case], jobs: int) -> Iterator[dict[str, int]]:
-    play = partial(ENGINES[study.engine], schemes=study.schemes)
     if jobs == 1:
-        yield from map(play, cases)
+        for case in cases:
+            yield from _play_here(study, [case])
         return
-    # Processes, because ns-3 is one simulator per process. Shares of a hundredth keep all of them busy.
-    executor = loky.ProcessPoolExecutor(min(jobs, len(cases)))
+    # Processes, because ns-3 is one simulator per process. Ctrl-C is for this one, which then ends them.
+    executor = loky.ProcessPoolExecutor(
+        min(jobs, len(cases)), initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    step = 1 + len(cases) // (100 * jobs)
     try:
-        yield from executor.map(play, cases, chunksize=1 + len(cases) // (100 * jobs))
+        # Not `executor.map`: after an error it cancels futures, on which loky's shutdown then trips.
+        shares = [
+            executor.submit(_play_here, study, cases[at : at + step]) for at in range(0, len(cases), step)
+        ]
+        for share in shares:
+            yield from share.result()
     except loky.BrokenProcessPool:
         raise SimulationError("a worker process died, perhaps for want of memory; try --jobs 1") from None
     finally:
         executor.shutdown(kill_workers=True)
+
+
+def _play_here(study: Study, cases: Sequence[Case]) -> list[dict[str, int]]:
+    return [ENGINES[study.engine](case, study.schemes) for case in cases]

@@ -91,11 +91,12 @@ def test_the_ns3_engine_with_an_installed_scheme(paper, tmp_path):
         (["--trials", 10**9], "to 100,000"),
         (["--jobs", 0], "--jobs 0: expected 1 to"),
         (["--scheme", "bach"], "did you mean 'batch'"),
-        (["--scheme", "wrong", "--trials", 2, "--jobs", 1], "scheme 'wrong' names device 0 as the sender"),
+        (["--scheme", "wrong", "--trials", 50, "--jobs", 2], "scheme 'wrong' names device 0 as the sender"),
         (["--out", ".."], ".."),
         (["--out", "../paper_lab.py"], "paper_lab.py"),
     ],
 )
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 def test_bad_input_is_one_line_and_leaves_nothing(paper, tmp_path, arguments, message):
     status, out, err = paper(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
