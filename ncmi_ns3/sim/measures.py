@@ -135,7 +135,7 @@ def _losses(transfer: Transfer, meter: Any) -> Row:
         "cellular_queue_drops": refused,
         "wifi_channel_losses": missed - collisions,
         "wifi_collisions": collisions,
-        "wifi_queue_drops": sum(int(endpoint.queueDrops) for endpoint in transfer.endpoints),
+        "wifi_queue_drops": sum(endpoint.queueDrops + endpoint.Unsent() for endpoint in transfer.endpoints),
         "uplink_losses": sum(log.count(Link.UPLINK) for log in logs) - sum(source.statuses),
         "rejected_datagrams": sum(log.rejections for log in (source, *logs)),
     }

@@ -1,6 +1,7 @@
 """One scheme, once, in a simulation of its own."""
 
 import contextlib
+import math
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -27,8 +28,9 @@ class Trial:
 
 
 def start_ns(scenario: Scenario) -> int:
-    """By then the phones have attached to the cell, which they do one after another."""
-    return 100 * MS + 10 * MS * scenario.devices.count
+    """The first frame after the phones have attached. That takes 2 ms each, or 6 ms in the narrowest cell."""
+    each_ms = 3 if scenario.cellular.prbs >= 25 else 8
+    return 10 * MS * math.ceil((50 + each_ms * scenario.devices.count) / 10)
 
 
 @contextlib.contextmanager

@@ -58,9 +58,8 @@ class Watcher:
 
     def _drained(self, now: int) -> bool:
         transfer, record = self._transfer, self._transfer.record
-        if not transfer.links.bearer.IsIdle() or not all(
-            endpoint.IsIdle() for endpoint in transfer.endpoints
-        ):
+        unsent = sum(endpoint.Unsent() for endpoint in transfer.endpoints)
+        if unsent or not transfer.links.bearer.IsIdle():
             # A WiFi queue drops an expired frame only when it next gets the channel, which may be never.
             return now > self._halted_ns + 10 * SECOND
         # One more look lets the last frame reach its receivers.

@@ -66,9 +66,9 @@ class Endpoint
         }
     }
 
-    bool IsIdle() const
+    size_t Unsent() const
     {
-        return m_unsent.empty();
+        return m_unsent.size();
     }
 
     uint64_t queueDrops = 0;

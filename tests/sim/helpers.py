@@ -1,0 +1,59 @@
+import collections
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from ncmi_ns3 import Scenario, simulate
+
+ROOT = Path(__file__).parents[2]
+PAPERS_MODEL = {"repair.coordination": "genie", "repair.pacing": "slotted", "repair.lossless": True}
+
+
+def scenario_of(values):
+    return Scenario(schemes=["batch"], content={"packets": 64}).with_values(values)
+
+
+def row_of(values):
+    (row,) = simulate(scenario_of(values)).rows
+    return row
+
+
+def folder_of(path, values):
+    simulate(scenario_of(values), path, report=False)
+    return path
+
+
+def read_csv(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def tshark(capture, *fields, options=()):
+    """A list of values for each frame."""
+    command = ["tshark", "-n", "-r", capture, "-T", "fields", *options, *(f"-e{field}" for field in fields)]
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return [line.split("\t") for line in output.splitlines()]
+
+
+def senders_in(capture):
+    return collections.Counter(source for (source,) in tshark(capture, "ip.src"))
+
+
+def python(*arguments, cwd=None, **environment):
+    """A fresh process."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command,
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+        check=False,
+    )
+
+
+def files_in(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
