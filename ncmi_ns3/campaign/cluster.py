@@ -1,6 +1,7 @@
 """Dask workers as a pool. Each has a worker of ours behind it, so ns-3 cannot take Dask's process down."""
 
 import dataclasses
+import logging
 import pickle
 import tempfile
 import threading
@@ -87,7 +88,13 @@ class DaskPool:
         return answer
 
     def close(self) -> None:
-        self._client.close()
+        # If the scheduler is gone, Dask logs a traceback as it gives up reconnecting.
+        log = logging.getLogger("distributed.client")
+        was, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was
 
     def _parcel(self, path: Path) -> Any:
         # A task, unlike scattered data, reaches workers that join late and outlives those that die.

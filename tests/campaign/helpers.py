@@ -63,6 +63,7 @@ class Study:
     COORDINATIONS = ("feedback", "genie")
     ROWS = RUNS * len(COORDINATIONS) * 2
     CONTENT = bytes(range(250)) * 30
+    _expected = None
 
     def __init__(self, folder):
         self.home, self.out, self._gate = folder / "home", folder / "out", folder / "gate"
@@ -85,6 +86,10 @@ class Study:
 
     def expected(self):
         """results.csv as bytes, from ``simulate`` in this process and no campaign code."""
+        Study._expected = Study._expected or self._simulate_here()
+        return Study._expected
+
+    def _simulate_here(self):
         rows = []
         with mock.patch.dict(registry._registered, gated=Gated):
             for coordination in self.COORDINATIONS:

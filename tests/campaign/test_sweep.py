@@ -5,6 +5,8 @@ import dataclasses
 import json
 import sqlite3
 import statistics
+import sys
+import time
 
 import pandas as pd
 import pytest
@@ -101,8 +103,7 @@ def test_a_run_that_fails_is_recorded_and_the_rest_go_on(pool, tmp_path):
                 return Xor([group.size])
             if len(group.devices) == 2:
                 return {}["=oops"]
-            while True:
-                pass
+            time.sleep(1000)
 
     table = {"runs": 1, "time_limit_s": 5, "devices.count": [1, 2, 3]}
     scenario = small(table, schemes=["faulty", "batch"], **{"repair.coordination": "genie"})
@@ -128,6 +129,26 @@ def test_an_abort_in_ns3_is_recorded_with_its_message(pool):
     assert "Aborted" in aborted["error"]
     assert "illecit SRS periodicity value 3" in aborted["error"]
     assert after["completed"]
+
+
+def test_what_a_run_leaks_does_not_pile_up(pool, tmp_path):
+    log = tmp_path / "megabytes"
+
+    @register_scheme
+    class Leaky(Batch):
+        name = "leaky"
+
+        def __init__(self):
+            super().__init__()
+            hoard = vars(sys).setdefault("hoard", [])
+            hoard.append(b"x" * 5_000_000)
+            with log.open("a") as file:
+                print(5 * len(hoard), file=file)
+
+    assert run(small({"runs": 30}, schemes=["leaky"], **{"repair.coordination": "genie"}))["completed"].all()
+    held = list(map(int, log.read_text().split()))
+    assert len(held) >= 30
+    assert 5 < max(held) <= 50
 
 
 def test_an_attribute_that_ns3_lacks_is_bad_input(pool):

@@ -20,7 +20,7 @@ from ncmi_ns3.scenario import Scenario
 
 SWEEP = Scenario(sweep={"runs": 50, "cellular.mcs": [14, 16, 18, 20]})  # 400 runs, with both default schemes
 # What a run leaves behind is mostly its nodes and their stacks, which a short run has too.
-SHORT = Scenario(content={"packets": 8})
+SHORT = Scenario(content={"packets": 8}, devices={"count": 2})
 RUNS, EARLY = 1000, 100
 
 
