@@ -49,7 +49,7 @@ def _load() -> tuple[Any, Installation]:
         # Libraries first: the headers have static objects that call into them.
         for module in MODULES:
             cppyy.load_library(str(installation.library(module)))
-        cppyy.include(str(_GLUE))
+        _include_alongside_threads(cppyy, _GLUE)
     except (ImportError, RuntimeError) as error:
         lines = str(error).splitlines()
         cause = next((line for line in lines if "error" in line), lines[0])
@@ -58,6 +58,16 @@ def _load() -> tuple[Any, Installation]:
         _behave_as_stock(cppyy.gbl.ns3)
     failure.connect(cppyy.gbl.ns3, cppyy.gbl.ncmi)
     return cppyy, installation
+
+
+def _include_alongside_threads(cppyy: Any, header: Path) -> None:
+    """Parsing takes seconds and needs no Python, so another thread may import modules meanwhile."""
+    declare = type(cppyy.gbl.gInterpreter).Declare
+    declare.__release_gil__ = True
+    try:
+        cppyy.include(str(header))
+    finally:
+        declare.__release_gil__ = False
 
 
 def _import_cppyy() -> Any:

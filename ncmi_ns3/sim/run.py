@@ -4,17 +4,20 @@ import functools
 import json
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import ncmi_analysis
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim.folder import staged
+from ncmi_ns3.sim.loader import load_ns3
 from ncmi_ns3.sim.locate import find_ns3
 from ncmi_ns3.sim.summary import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.sim.tables import write_csv
@@ -62,16 +65,23 @@ def simulate(
     if out is None:
         return _result(_run_all(scenario, None, False, progress))
     with staged(Path(out), overwrite) as folder:
+        write_report = _load_with_reporter() if report else None
         trials = _run_all(scenario, folder, traces, progress)
         write_csv(folder / "summary.csv", COLUMNS, (trial.row for trial in trials.values()))
         (folder / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8", errors="backslashreplace")
         manifest = _manifest(scenario, trials[scenario.schemes[0]], traces)
         (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
-        if report:
-            import ncmi_analysis
-
-            ncmi_analysis.write_report(folder)
+        if write_report:
+            write_report(folder)
     return _result(trials)
+
+
+def _load_with_reporter() -> Callable[[Path], Path]:
+    """Import pandas and matplotlib while ns-3 loads."""
+    with ThreadPoolExecutor(1) as pool:
+        reporter = pool.submit(lambda: ncmi_analysis.write_report)
+        load_ns3()
+    return reporter.result()
 
 
 def _run_all(

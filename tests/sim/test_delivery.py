@@ -85,9 +85,9 @@ def test_a_device_acts_on_nothing_but_what_reached_it(monkeypatch):
     """Besides datagrams, its only inputs are its own timer and its own radio's "frame gone"."""
     inputs, outputs, setups = [], [], []
     with monkeypatch.context() as patch:
-        for name in ("receive", "sent"):
+        for name, method in (("receive", FeedbackDevice.receive), ("sent", FeedbackDevice.sent)):
 
-            def spy(device, now, *data, name=name, method=getattr(FeedbackDevice, name)):
+            def spy(device, now, *data, name=name, method=method):
                 if device.index == 1:
                     inputs.append((now, name, data))
                     setups.append(device.setup)

@@ -72,7 +72,7 @@ sys.modules.update(dict.fromkeys(["cppyy", "libcppyy", "ns"]))  # which makes im
 import ncmi_analysis, ncmi_ns3, ncmi_ns3.sim
 from ncmi_ns3.cli import main
 assert ncmi_analysis.read_pcap and ncmi_ns3.run_slots([{1}, {2}], "batch").slots == 1
-for arguments in (["--help"], ["--version"], ["slots", "--wants", "1;2"], ["run", "--set", "seed=0"], ["run"]):
+for arguments in (["--help"], ["--version"], ["slots", "--wants=1;2"], ["run", "--set=seed=0"], ["run"]):
     sys.argv[1:] = arguments
     try:
         main()

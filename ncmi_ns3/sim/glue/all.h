@@ -1,6 +1,9 @@
 // All the glue, so that cppyy parses it in one go.
 #pragma once
 
+// A run spends its time in ns-3's libraries and in Python. Optimising this would take longer than it saves.
+#pragma clang optimize off
+
 #include "ns3/application-container.h"
 #include "ns3/command-line.h"
 
@@ -9,3 +12,5 @@
 #include "flows.h"
 #include "meter.h"
 #include "uplink.h"
+
+#pragma clang optimize on

@@ -4,6 +4,7 @@
 #include "ns3/boolean.h"
 #include "ns3/flow-id-tag.h"
 #include "ns3/lte-chunk-processor.h"
+#include "ns3/lte-control-messages.h"
 #include "ns3/lte-radio-bearer-tag.h"
 #include "ns3/lte-spectrum-phy.h"
 #include "ns3/mac48-address.h"
@@ -83,7 +84,7 @@ class Bearer
         std::iota(m_resourceBlocks.begin(), m_resourceBlocks.end(), 0);
         m_base.phy->SetTxPowerSpectralDensity(
             ns3::LteSpectrumValueHelper::CreateTxPowerSpectralDensity(EARFCN, prbs, powerDbm, m_resourceBlocks));
-        m_base.device->SetSendCallback(ns3::MakeCallback(&Bearer::Enqueue, this));
+        m_base.device->SetSendCallback(CallbackOf<&Bearer::Enqueue>(this));
     }
 
     // An `erasure` of 0 or more is the chance of losing each IP packet, in place of radio errors.
@@ -98,10 +99,10 @@ class Bearer
         phy->SetHarqPhyModule(ns3::Create<ns3::LteHarqPhy>()); // unused, but dereferenced unchecked
         phy->SetTransmissionMode(0);
         auto sinr = ns3::Create<ns3::LteChunkProcessor>();
-        sinr->AddCallback(ns3::MakeCallback(&ns3::LteSpectrumPhy::UpdateSinrPerceived, PeekPointer(phy)));
+        sinr->AddCallback(CallbackOf<&ns3::LteSpectrumPhy::UpdateSinrPerceived>(PeekPointer(phy)));
         phy->AddDataSinrChunkProcessor(sinr);
-        phy->SetLtePhyRxDataEndOkCallback(ns3::MakeCallback(&Receiver::OnBlock, &receiver));
-        receiver.device->SetSendCallback(ns3::MakeCallback(&Bearer::Refuse, this));
+        phy->SetLtePhyRxDataEndOkCallback(CallbackOf<&Receiver::OnBlock>(&receiver));
+        receiver.device->SetSendCallback(CallbackOf<&Bearer::Refuse>(this));
         m_carrier.channel->AddRx(phy);
     }
 

@@ -1,6 +1,7 @@
 // The one way from ns-3 into Python. See bridge.py.
 #pragma once
 
+#include "ns3/callback.h"
 #include "ns3/simulator.h"
 
 #include <cstdint>
@@ -121,6 +122,23 @@ ns3::Ptr<ns3::EventImpl>
 CallOf(T* object)
 {
     return Call::Make([](void* self) { (static_cast<T*>(self)->*Method)(); }, object);
+}
+
+// As MakeCallback, without the means to compare callbacks, which are most of its compile time.
+template <auto Method, typename T, typename R, typename... Arguments>
+ns3::Callback<R, Arguments...>
+CallbackOf(T* object, R (T::*)(Arguments...))
+{
+    auto call = [object](Arguments... arguments) { return (object->*Method)(arguments...); };
+    using Body = ns3::CallbackImpl<R, Arguments...>;
+    return ns3::Callback<R, Arguments...>(ns3::Ptr<Body>(new Body(call, {}), false));
+}
+
+template <auto Method, typename T>
+auto
+CallbackOf(T* object)
+{
+    return CallbackOf<Method>(object, Method);
 }
 
 // Sends WAKE at this time, and again at each time that the handler answers.

@@ -33,7 +33,7 @@ class Endpoint
     // Says whether the port was free.
     bool Listen()
     {
-        m_socket->SetRecvCallback(ns3::MakeCallback(&Endpoint::OnReadable, this));
+        m_socket->SetRecvCallback(CallbackOf<&Endpoint::OnReadable>(this));
         return m_socket->Bind(ns3::InetSocketAddress(ns3::Ipv4Address::GetAny(), m_port)) == 0;
     }
 
@@ -41,8 +41,8 @@ class Endpoint
     void WatchWifi(ns3::Ptr<ns3::NetDevice> device)
     {
         auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
-        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", ns3::MakeCallback(&Endpoint::OnFrameGone, this));
-        wifi->GetMac()->TraceConnectWithoutContext("DroppedMpdu", ns3::MakeCallback(&Endpoint::OnDrop, this));
+        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Endpoint::OnFrameGone>(this));
+        wifi->GetMac()->TraceConnectWithoutContext("DroppedMpdu", CallbackOf<&Endpoint::OnDrop>(this));
     }
 
     // A `tag` other than 0 travels with the packet as a FlowIdTag.

@@ -39,8 +39,8 @@ class BroadcastFlows
     {
         auto probe = ns3::Create<Probe>(this, node->GetId());
         auto ipv4 = node->GetObject<ns3::Ipv4>();
-        ipv4->TraceConnectWithoutContext("SendOutgoing", ns3::MakeCallback(&Probe::OnSend, PeekPointer(probe)));
-        ipv4->TraceConnectWithoutContext("LocalDeliver", ns3::MakeCallback(&Probe::OnDeliver, PeekPointer(probe)));
+        ipv4->TraceConnectWithoutContext("SendOutgoing", CallbackOf<&Probe::OnSend>(PeekPointer(probe)));
+        ipv4->TraceConnectWithoutContext("LocalDeliver", CallbackOf<&Probe::OnDeliver>(PeekPointer(probe)));
     }
 
     // Packets sent to `destination` are meant for this node, whose own address is `address`.
@@ -141,7 +141,7 @@ class ArrivalTap
         : m_address(address)
     {
         node->GetObject<ns3::Ipv4>()->TraceConnectWithoutContext("LocalDeliver",
-                                                                 ns3::MakeCallback(&ArrivalTap::OnDeliver, this));
+                                                                 CallbackOf<&ArrivalTap::OnDeliver>(this));
     }
 
     Capture capture;

@@ -26,11 +26,11 @@ class WifiMeter
     {
         auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
         auto* station = m_stations.emplace_back(new Station{this, uint32_t(m_stations.size())}).get();
-        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxBegin", ns3::MakeCallback(&Station::OnBegin, station));
-        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", ns3::MakeCallback(&Station::OnEnd, station));
+        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxBegin", CallbackOf<&Station::OnBegin>(station));
+        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Station::OnEnd>(station));
         if (station->index < m_members)
         {
-            wifi->GetMac()->TraceConnectWithoutContext("MacRx", ns3::MakeCallback(&Station::OnReceive, station));
+            wifi->GetMac()->TraceConnectWithoutContext("MacRx", CallbackOf<&Station::OnReceive>(station));
         }
     }
 
