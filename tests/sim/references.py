@@ -71,3 +71,13 @@ def unicast_block_error_rate(mcs, sinr_db, count):
     }
     with simulation(Scenario()), attributes.defaults(settings):
         return native().UnicastErrorRate(*_pair(sinr_db), mcs, count)
+
+
+if __name__ == "__main__":
+    for mcs, sinr_db in [(4, -3.4), (4, -3.2), (20, 12.0), (20, 12.1), (20, 12.2), (20, 12.3)]:
+        print(
+            mcs,
+            sinr_db,
+            bearer_losses(mcs, sinr_db, 1000).mean(),
+            unicast_block_error_rate(mcs, sinr_db, 1000),
+        )

@@ -58,7 +58,12 @@ def measure() -> list[tuple[str, str, str, float]]:
     tshark_s, ours_s, small_s, large_s = map(min, zip(*rounds, strict=True))
     return [
         (f"Reading {FRAMES:,} WiFi frames", "tshark -T fields", "≥ 2× its speed", tshark_s / ours_s),
-        (f"Reading {FRAMES * GROWTH:,} frames", f"{FRAMES:,} frames", "≤ 15× the time", large_s / small_s),
+        (
+            f"Reading {FRAMES * GROWTH:,} frames",
+            f"{FRAMES:,} frames",
+            "about 10× the time",
+            large_s / small_s,
+        ),
     ]
 
 
