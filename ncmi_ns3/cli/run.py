@@ -51,8 +51,8 @@ def run(
     settings = Scenario.load(scenario, values) if scenario else Scenario().with_values(values)
     from ncmi_ns3.sim.run import simulate
 
-    out = out or (Path("results") if overwrite else free_name(Path("results")))
     with _progress_bar() as progress:
+        out = out or (Path("results") if overwrite else free_name(Path("results")))
         result = simulate(settings, out, traces=traces, overwrite=overwrite, progress=progress)
     _print_table(result)
     _print_unfinished(result)

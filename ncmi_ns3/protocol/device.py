@@ -48,8 +48,6 @@ class FeedbackDevice(Device):
         self._gone = False
 
     def receive(self, now: int, datagram: bytes) -> None:
-        if self._gone:
-            return self.overhear(now, datagram)
         message = self._parse(now, datagram)
         if message is None:
             return

@@ -19,7 +19,8 @@ from ncmi_ns3.schemes.scheme import cellular_move, local_move
 
 # A frame has reached every receiver within this time of leaving its sender.
 _PROPAGATION_NS = 10_000
-# A device that misses this many cellular packets in a row, and all WiFi frames between, is set aside.
+# A device is set aside once it has missed this many packets on the bearer, and as many repairs on either
+# link, with nothing heard between. Missing stage one alone says nothing about WiFi.
 _DEAF_AFTER = 60
 
 
@@ -47,6 +48,18 @@ class _Flight:
     helped: bool = False
 
 
+@dataclass
+class _Silence:
+    """What a device has missed since it last heard anything."""
+
+    on_bearer: int = 0
+    repairs: int = 0
+
+    @property
+    def deaf(self) -> bool:
+        return min(self.on_bearer, self.repairs) >= _DEAF_AFTER
+
+
 class GenieSource(Source):
     """With slotted pacing this is the paper's model: one generation at a time, both links in lockstep."""
 
@@ -60,7 +73,7 @@ class GenieSource(Source):
         self._cursor = 0  # the next generation to look at for repair
         self._bearer: deque[_Flight] = deque()
         self._wifi: _Flight | None = None
-        self._misses = [0] * self.session.devices
+        self._silences = [_Silence() for _ in range(self.session.devices)]
         self._gone: set[int] = set()
         self._progress_ns = 0
 
@@ -78,10 +91,6 @@ class GenieSource(Source):
     def sent(self, now: int) -> None:
         flight = self._bearer.popleft()
         self._landed += flight.ends_stage_one
-        for device in range(self.session.devices):
-            self._misses[device] += device not in flight.receivers
-            if self._misses[device] == _DEAF_AFTER:
-                self._set_aside(device)
         self._land(now, flight)
         if not self._lockstep:
             self._open_tasks(now)
@@ -90,9 +99,9 @@ class GenieSource(Source):
                 self._local(now)
 
     def heard(self, now: int, device: int, message: Original | Repair, useful: bool) -> None:
-        if self._misses[device] >= _DEAF_AFTER:
+        if self._silences[device].deaf:
             self._cursor = min(self._cursor, self.devices[device].base)
-        self._misses[device] = 0
+        self._silences[device] = _Silence()
         if useful:
             self._progress_ns = now
         # Several packets can end in one transport block, and two of them can be alike.
@@ -121,6 +130,12 @@ class GenieSource(Source):
             task.group.remove(device)
 
     def _land(self, now: int, flight: _Flight) -> None:
+        for device, silence in enumerate(self._silences):
+            if device not in flight.receivers and device != flight.message.sender and not silence.deaf:
+                silence.on_bearer += flight.message.sender == BASE
+                silence.repairs += flight.task is not None
+                if silence.deaf:
+                    self._set_aside(device)
         if task := flight.task:
             task.group.land(flight.coefficients, flight.receivers)
             if flight.helped:
@@ -128,7 +143,7 @@ class GenieSource(Source):
                 task.failed.clear()
 
     def _present(self) -> list["GenieDevice"]:
-        return [d for d in self.devices if d.index not in self._gone and self._misses[d.index] < _DEAF_AFTER]
+        return [d for d in self.devices if d.index not in self._gone and not self._silences[d.index].deaf]
 
     def _review(self, now: int) -> None:
         """Close the tasks that are done or stuck. At the end, go back for whoever is left."""
@@ -136,6 +151,9 @@ class GenieSource(Source):
         for rank, task in enumerate(list(self._tasks.values())):
             if task.group.complete:
                 del self._tasks[task.generation]
+                # A device may have come back while the others were served.
+                if any(device.holding(task.generation).wants for device in self._present()):
+                    self._cursor = min(self._cursor, task.generation)
             elif rank:
                 task.progress_ns = now  # it is only queueing behind an older one
             elif now - task.progress_ns > session.patience_ns:
@@ -145,7 +163,7 @@ class GenieSource(Source):
             left = [d for d in self.devices if not d.complete and d.index not in self._gone]
             self.finished = not left or now - self._progress_ns > session.final_patience_ns
             if not self.finished:
-                self._misses = [0] * session.devices
+                self._silences = [_Silence() for _ in self._silences]
                 self._cursor = min(device.base for device in left)
                 self._open_tasks(now)
 

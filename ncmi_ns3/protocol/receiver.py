@@ -40,7 +40,7 @@ class Device(Node, ABC):
 
     @abstractmethod
     def leave(self) -> None:
-        """The device has been switched off, and starts no more transmissions."""
+        """The device has stopped. It gets no more datagrams, and starts no more transmissions."""
 
     def overhear(self, now: int, datagram: bytes) -> None:
         """Decode a datagram that was still on its way when the transfer ended, and do nothing about it."""

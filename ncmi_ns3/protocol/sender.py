@@ -16,7 +16,7 @@ class Source(Node, ABC):
         self._next_packet = 0
         self._payloads = b""
         self._start: int | None = None
-        self._slot_used = -1
+        self._slot_used: int | None = None
         #: Generations whose stage one has been handed to the bearer in full.
         self.horizon = 0
         #: Nothing more will be sent, unless a report brings news.
@@ -40,16 +40,20 @@ class Source(Node, ABC):
         if message := self._parse(now, datagram):
             self._observer.received(now, message, len(datagram), None)
 
-    def gave_up_on(self, device: int) -> str | None:
-        """Why, as far as this node can tell, the device was not served to the end."""
-        return None
+    def cannot_hear(self, device: int) -> bool:
+        """Whether this node has long waited in vain for a report from the device."""
+        return False
 
     @property
     def stage_one_over(self) -> bool:
         return self.horizon == self.session.generations
 
     def _slot_free(self, now: int) -> bool:
-        return not self.session.slot_ns or now // self.session.slot_ns > self._slot_used
+        if not self.session.slot_ns:
+            return True
+        if self._slot_used is None:
+            self._use_slot(now)  # what is left of the first slot may be too short for a packet
+        return now // self.session.slot_ns != self._slot_used
 
     def _use_slot(self, now: int) -> None:
         if self.session.slot_ns:

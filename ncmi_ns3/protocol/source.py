@@ -68,10 +68,8 @@ class FeedbackSource(Source):
                 return self._repair(now, ledger, move)
         return self._when_idle(now)
 
-    def gave_up_on(self, device: int) -> str | None:
-        if self._followers[device].silent:
-            return "the base station could not hear it on the uplink, and blind repairs did not suffice"
-        return None
+    def cannot_hear(self, device: int) -> bool:
+        return self._followers[device].silent
 
     def _new_content(self, now: int) -> bytes:
         horizon = self.horizon
@@ -113,10 +111,9 @@ class FeedbackSource(Source):
         )
 
     def _worth_serving(self, now: int) -> bool:
+        """Even a silent device is worth a poll: it may be in a fade that outlasts the blind repairs."""
         return any(
-            follower.base < self.horizon
-            and not follower.silent
-            and now - follower.progress_ns < self.session.final_patience_ns
+            follower.base < self.horizon and now - follower.progress_ns < self.session.final_patience_ns
             for follower in self._followers
         )
 

@@ -106,7 +106,14 @@ def _contradictions(scenario: "Scenario") -> Iterator[str]:
             if getattr(cellular, key):
                 given = "wants" if cellular.loss is None else "loss"
                 yield f"cellular.{key} acts on radio errors, which cellular.{given} replaces"
+    if cellular.loss is not None and cellular.fading == "correlated":
+        yield 'cellular.fading = "correlated" acts on radio errors, which cellular.loss replaces'
+    if scenario.devices.positions_m and scenario.devices.distance_m != sections.Devices().distance_m:
+        yield "devices.distance_m and devices.positions_m both say where the devices are; give one of them"
     if repair.lossless:
+        for key in ("fading", "path_loss", "power_dbm"):
+            if getattr(wifi, key) != getattr(sections.Wifi(), key):
+                yield f"wifi.{key} acts on radio errors, but repair.lossless is true"
         for key in ("loss", "background_mbps"):
             if getattr(wifi, key):
                 yield f"wifi.{key} loses repairs, but repair.lossless is true"

@@ -9,7 +9,6 @@ from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.protocol.wire import PORT, is_original
 from ncmi_ns3.sim import bridge
 from ncmi_ns3.sim.loader import glue, load_ns3
-from ncmi_ns3.sim.recorder import NOT_YET
 from ncmi_ns3.sim.transfer import Transfer
 
 _Application: Any = load_ns3().Application
@@ -93,6 +92,7 @@ class _DeviceEnd:
     def __init__(self, transfer: Transfer, index: int) -> None:
         self._transfer = transfer
         self._index = index
+        self._gone = False
 
     def start(self, now: int) -> int:
         transfer, links = self._transfer, self._transfer.links
@@ -113,20 +113,22 @@ class _DeviceEnd:
 
     def leave(self, now: int) -> int:
         transfer = self._transfer
-        log = transfer.record.devices[self._index]
-        if log.left_ns == NOT_YET and not transfer.halted:
-            log.left(now)
+        if not (self._gone or transfer.halted):
+            transfer.record.devices[self._index].left(now)
             transfer.devices[self._index].leave()
-            transfer.links.bearer.SwitchOff(self._index)
+            self._gone = True
         return NEVER
 
     def _switch_off(self, now: int) -> int:
         if not self._transfer.halted:
+            self._transfer.links.bearer.SwitchOff(self._index)
             glue().EraseOnWifi(self._transfer.links.wifi[self._index], bridge.erasures(1, 0))
         return self.leave(now)
 
     def _receive(self, now: int, datagram: bytes) -> int:
         machine = self._machine
+        if self._gone:
+            return machine.deadline
         if self._transfer.halted:
             machine.overhear(now, datagram)
             return NEVER

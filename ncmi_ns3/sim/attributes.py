@@ -1,12 +1,16 @@
 """ns-3's attribute defaults: those that our settings stand for, and those that a scenario passes through."""
 
 import contextlib
+import ctypes
 import difflib
 import functools
 import os
+import re
 import resource
+import signal
+import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ncmi_ns3.errors import InputError
@@ -21,11 +25,14 @@ _DECIDED_BY = {
     "ns3::LteUePhy::NoiseFigure": "cellular.noise_figure_db",
     "ns3::LteEnbNetDevice::DlBandwidth": "cellular.prbs",
     "ns3::LteEnbNetDevice::UlBandwidth": "cellular.prbs",
+    "ns3::OkumuraHataPropagationLossModel::Frequency": "cellular.path_loss",
+    "ns3::FriisPropagationLossModel::Frequency": "cellular.path_loss or wifi.standard",
     "ns3::LteHelper::PathlossModel": "cellular.path_loss",
     "ns3::LteSpectrumPhy::DataErrorModelEnabled": "cellular.loss",
     "ns3::WifiPhy::TxPowerStart": "wifi.power_dbm",
     "ns3::WifiPhy::TxPowerEnd": "wifi.power_dbm",
     "ns3::WifiPhy::ChannelSettings": "wifi.standard",
+    **{f"ns3::WifiPhy::{interval}": "wifi.standard" for interval in ("Slot", "Sifs", "Pifs")},
     "ns3::WifiRemoteStationManager::NonUnicastMode": "wifi.rate_mbps",
     "ns3::ConstantRateWifiManager::DataMode": "wifi.rate_mbps",
     "ns3::RateErrorModel::ErrorRate": "wifi.loss or uplink.loss",
@@ -58,7 +65,7 @@ def defaults(attributes: Mapping[str, Any]) -> Iterator[None]:
 @functools.cache
 def _check(name: str, value: str) -> None:
     if name in _DECIDED_BY:
-        raise InputError(f"attributes.{name}: the scenario decides this; set {_DECIDED_BY[name]}")
+        raise InputError(f"attributes.{name}: cannot be set, as it follows from {_DECIDED_BY[name]}")
     names = str(glue().Defaults.Names()).split()
     if name not in names:
         leaf = "::" + name.rpartition("::")[2].lower()
@@ -66,21 +73,28 @@ def _check(name: str, value: str) -> None:
         close = difflib.get_close_matches(name, alike or names, 1, 0 if alike else 0.6)
         hint = f"; did you mean {close[0]}?" if close else ""
         raise InputError(f"attributes.{name}: ns-3 has no such attribute{hint}")
-    if not _accepted(name, value):
+    if abort_message(lambda: glue().Defaults().Set(*name.rsplit("::", 1), value)) is not None:
         raise InputError(f"attributes.{name} = {value!r}: ns-3 does not accept this value")
 
 
-def _accepted(name: str, value: str) -> bool:
-    """Tried in a child process, because ns-3 aborts on a value that it cannot parse."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # about threads; the child only calls ns-3
-        child = os.fork()
-    if child == 0:
-        try:
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            for stream in (1, 2):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-            os._exit(0 if glue().Defaults().Set(*name.rsplit("::", 1), value) else 1)
-        finally:
-            os._exit(1)
-    return os.waitpid(child, 0)[1] == 0
+def abort_message(attempt: Callable[[], bool]) -> str | None:
+    """Try something in a child process, since ns-3 aborts on what it cannot use. None if it went well."""
+    with tempfile.TemporaryFile("w+", errors="replace") as output:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # about threads; the child only calls ns-3
+            child = os.fork()
+        if child == 0:
+            try:
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+                for stream in (1, 2):
+                    os.dup2(output.fileno(), stream)
+                for fatal in (signal.SIGABRT, signal.SIGSEGV, signal.SIGFPE):
+                    ctypes.CDLL(None).signal(fatal, None)  # cppyy would start a debugger
+                os._exit(0 if attempt() else 1)
+            finally:
+                os._exit(1)
+        if os.waitpid(child, 0)[1] == 0:
+            return None
+        output.seek(0)
+        said = re.search(r'msg="(.*?)"', output.read(), re.DOTALL)
+    return " ".join(said[1].split()) if said else "it aborts"

@@ -26,7 +26,7 @@ class EmbmsHelper:
     """Builds one cell on your nodes, as the scenario's ``cellular`` and ``uplink`` tables describe it."""
 
     def __init__(self, scenario: Scenario | None = None) -> None:
-        self._scenario = scenario or Scenario()
+        self._scenario = checked_scenario(scenario, "EmbmsHelper") or Scenario()
         self._bearer: Any = None
         self._uplink: Any = None
         self._shadowing: Shadowing | None = None
@@ -41,14 +41,17 @@ class EmbmsHelper:
         if self._bearer is not None:
             raise InputError("an EmbmsHelper builds one cell, and this one has; make another")
         native, cellular = glue(), self._scenario.cellular
+        if not (hasattr(base, "GetId") and isinstance(phones, load_ns3().NodeContainer)):
+            raise InputError("EmbmsHelper.Install: expected the base station's Node, then a NodeContainer")
         self._base, self._phones = base, listed(phones)
         self._check_nodes()
-        self._set_doppler()
+        self._set_defaults()
         if cellular.shadowing_db:
             self._shadowing = Shadowing(cellular, self._phones)
+            self._shadowing.stream = base.GetId()
         carrier = native.Carrier(
-            propagation.cellular_path(cellular, propagation.DOWNLINK_HZ),
-            propagation.fading(cellular.fading),
+            propagation.cellular_path(self._scenario, propagation.DOWNLINK_HZ),
+            propagation.fading(self._scenario, cellular.fading),
             cellular.antenna_gain_dbi,
             self._native_shadowing(),
         )
@@ -74,8 +77,10 @@ class EmbmsHelper:
         """
         self._require_cell("InstallUplink")
         native, cellular = glue(), self._scenario.cellular
-        if self._uplink is not None:
-            raise InputError("InstallUplink: this cell has its uplink already")
+        if any(helper._uplink is not None for helper in _installed.values()):
+            raise InputError(
+                "InstallUplink: a simulation can have one uplink, as ns-3's EPC has fixed addresses"
+            )
         if not all(map(native.HasInternetStack, (self._base, *self._phones))):
             raise InputError("InstallUplink: install an internet stack on the base station and phones first")
         phones = load_ns3().NodeContainer()
@@ -85,7 +90,8 @@ class EmbmsHelper:
             bridge.describe("ConstantPositionMobilityModel"), *native.PositionOf(self._base)
         )
         paths = (
-            propagation.cellular_path(cellular, hz) for hz in (propagation.DOWNLINK_HZ, propagation.UPLINK_HZ)
+            propagation.cellular_path(self._scenario, hz)
+            for hz in (propagation.DOWNLINK_HZ, propagation.UPLINK_HZ)
         )
         with attributes.defaults(self._lte_defaults()):
             self._uplink = bridge.keep(
@@ -144,13 +150,15 @@ class EmbmsHelper:
                     "give it a height, such as 30 m for a base station and 1.5 m for a phone"
                 )
 
-    def _set_doppler(self) -> None:
-        """ns-3 makes a Jakes process when a link is first used, so the default has to last."""
-        if "correlated" in (self._scenario.cellular.fading, self._scenario.wifi.fading):
-            stack = contextlib.ExitStack()
-            doppler_hz = self._scenario.devices.doppler_hz
-            stack.enter_context(attributes.defaults({"ns3::JakesProcess::DopplerFrequencyHz": doppler_hz}))
-            bridge.at_destroy(stack.close)
+    def _set_defaults(self) -> None:
+        """They have to last, since ns-3 makes some objects, such as Jakes processes, on demand."""
+        scenario, stack = self._scenario, contextlib.ExitStack()
+        attributes.check(scenario.attributes)
+        values = dict(scenario.attributes)
+        if "correlated" in (scenario.cellular.fading, scenario.wifi.fading):
+            values["ns3::JakesProcess::DopplerFrequencyHz"] = scenario.devices.doppler_hz
+        stack.enter_context(attributes.defaults(values))
+        bridge.at_destroy(stack.close)
 
     def _native_shadowing(self) -> Any:
         return self._shadowing.native if self._shadowing else glue().NO_SHADOWING
@@ -189,6 +197,12 @@ class EmbmsHelper:
     def _erase_uplink(self, stream: int) -> None:
         if self._scenario.uplink.loss:
             self._uplink.Erase(bridge.erasures(self._scenario.uplink.loss, stream))
+
+
+def checked_scenario(scenario: Scenario | None, taker: str) -> Scenario | None:
+    if scenario is not None and not isinstance(scenario, Scenario):
+        raise InputError(f"{taker} takes a Scenario, not {scenario!r}; Scenario.load reads a file")
+    return scenario
 
 
 def cell_of(device: Any) -> tuple[Any, Scenario]:

@@ -1,6 +1,7 @@
 """Output folders that appear whole or not at all."""
 
 import contextlib
+import glob
 import itertools
 import os
 import secrets
@@ -12,9 +13,12 @@ from ncmi_ns3.errors import InputError
 
 
 def free_name(wanted: Path) -> Path:
-    """``wanted``, or else the first of ``wanted-2``, ``wanted-3``, ... that holds nothing."""
+    """The first of ``wanted``, ``wanted-2``, ``wanted-3``, ... that is neither used nor being made."""
     numbered = (wanted.with_name(f"{wanted.name}-{n}") for n in itertools.count(2))
-    return next(path for path in itertools.chain([wanted], numbered) if _is_free(path))
+    names = itertools.chain([wanted], numbered)
+    return next(
+        path for path in names if _is_free(path) and not any(path.parent.glob(_staging_pattern(path)))
+    )
 
 
 @contextlib.contextmanager
@@ -67,6 +71,10 @@ def _check(out: Path, target: Path, overwrite: bool) -> None:
 
 def _is_free(path: Path) -> bool:
     return not any(path.iterdir()) if path.is_dir() else not os.path.lexists(path)
+
+
+def _staging_pattern(target: Path) -> str:
+    return f".{glob.escape(target.name)}.partial-*"
 
 
 def _beside(target: Path, state: str) -> Path:

@@ -13,7 +13,7 @@ from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim import bridge
 from ncmi_ns3.sim.bridge import listed
 from ncmi_ns3.sim.captures import RADIOTAP, RAW_IP, capture_path, open_capture
-from ncmi_ns3.sim.embms import cell_of
+from ncmi_ns3.sim.embms import cell_of, checked_scenario
 from ncmi_ns3.sim.loader import glue, load_ns3
 from ncmi_ns3.sim.transfer import Links, Transfer
 
@@ -33,8 +33,10 @@ class NcmiHelper:
         on_progress: Callable[[int, int, float], object] | None = None,
         on_complete: Callable[[int, float], object] | None = None,
     ) -> None:
+        if not isinstance(scheme, str):
+            raise InputError("NcmiHelper takes a scheme's name first, such as 'batch', then the scenario")
         self._scheme = find_scheme(scheme)
-        self._scenario = scenario
+        self._scenario = checked_scenario(scenario, "NcmiHelper")
         self._on_progress = on_progress
         self._on_complete = on_complete
         self._installed: Transfer | None = None
@@ -55,6 +57,7 @@ class NcmiHelper:
         scenario = _fitted(self._scenario or cell, cell, len(links.mbms) - 1)
         _check(links, scenario)
         transfer = self._installed = Transfer(scenario, self._scheme, links)
+        bridge.at_destroy(self._forget)
         if on_progress := self._on_progress:
             transfer.on_decoded = lambda log, now: on_progress(log.node, log.packets_decoded, now / SECOND)
         if on_complete := self._on_complete:
@@ -101,6 +104,9 @@ class NcmiHelper:
         transfer = self._transfer("SaveReceived")
         transfer.received_folder = Path(folder)
         transfer.received_folder.mkdir(parents=True, exist_ok=True)
+
+    def _forget(self) -> None:
+        self._installed = None
 
     def _transfer(self, method: str) -> Transfer:
         if self._installed is None:

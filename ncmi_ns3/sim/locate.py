@@ -18,6 +18,7 @@ MODULES = (
     "mobility",
     "propagation",
     "spectrum",
+    "traffic-control",
     "internet",
     "applications",
     "point-to-point",

@@ -32,9 +32,7 @@ def summary_row(scheme: str, transfer: Transfer, meter: Any) -> Row:
         "devices": len(logs),
         "slots": len(record.repair_slots) if transfer.session.slot_ns else None,
         "stage_one_packets": originals,
-        "stage_one_loss": sum(_lost(transfer, log) for log in logs) / originals / len(logs)
-        if originals
-        else None,
+        "stage_one_loss": _stage_one_loss(transfer),
         "cellular_repairs": record.source.count(Link.CELLULAR, *_REPAIRS),
         "wifi_repairs": sum(repairs),
         "blind_repairs": transfer.source.blind_repairs,
@@ -83,6 +81,13 @@ def address_of(device: Any) -> str:
 def _tidy(row: Row, columns: Sequence[str]) -> Row:
     """Nine decimals keep all that was measured, and hide the last bits of floating-point sums."""
     return {name: round(row[name], 9) if isinstance(row[name], float) else row[name] for name in columns}
+
+
+def _stage_one_loss(transfer: Transfer) -> float | None:
+    """A device that has left misses packets that no radio lost."""
+    stayers = [log for log in transfer.record.devices if log.left_ns == NOT_YET]
+    sent = len(transfer.record.sent_ns) * len(stayers)
+    return sum(_lost(transfer, log) for log in stayers) / sent if sent else None
 
 
 def _lost(transfer: Transfer, log: DeviceLog) -> int:

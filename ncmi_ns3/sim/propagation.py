@@ -1,8 +1,9 @@
 """Which of ns-3's propagation models each setting stands for."""
 
 import math
+from typing import Any
 
-from ncmi_ns3.scenario.sections import Cellular, Wifi
+from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.sim.bridge import describe
 
 #: LTE band 1, as ns-3's default EARFCNs 100 and 18100.
@@ -10,25 +11,32 @@ DOWNLINK_HZ, UPLINK_HZ = 2120e6, 1930e6
 _LIGHT_MPS = 299_792_458
 
 
-def cellular_path(cellular: Cellular, frequency_hz: float) -> str:
-    if cellular.path_loss == "okumura-hata":
-        return describe("OkumuraHataPropagationLossModel", Frequency=frequency_hz)
-    if cellular.path_loss == "friis":
-        return describe("FriisPropagationLossModel", Frequency=frequency_hz)
-    # The macro cell of 3GPP TR 36.814: 128.1 + 37.6 log10(d / km).
-    return describe("LogDistancePropagationLossModel", Exponent=3.76, ReferenceDistance=1, ReferenceLoss=15.3)
+def cellular_path(scenario: Scenario, frequency_hz: float) -> str:
+    if scenario.cellular.path_loss == "okumura-hata":
+        return _model(scenario, "OkumuraHata", Frequency=frequency_hz)
+    if scenario.cellular.path_loss == "friis":
+        return _model(scenario, "Friis", Frequency=frequency_hz)
+    # 3GPP's macro cell: 128.1 + 37.6 log10(d / km).
+    return _model(scenario, "LogDistance", Exponent=3.76, ReferenceLoss=15.3)
 
 
-def wifi_path(wifi: Wifi, frequency_hz: float) -> str:
-    if wifi.path_loss == "friis":
-        return describe("FriisPropagationLossModel", Frequency=frequency_hz)
+def wifi_path(scenario: Scenario, frequency_hz: float) -> str:
+    if scenario.wifi.path_loss == "friis":
+        return _model(scenario, "Friis", Frequency=frequency_hz)
     # ns-3's default loss at 1 m is that of 5.15 GHz, whatever the channel.
     at_1_m_db = 20 * math.log10(4 * math.pi * frequency_hz / _LIGHT_MPS)
-    return describe("LogDistancePropagationLossModel", Exponent=3, ReferenceLoss=at_1_m_db)
+    return _model(scenario, "LogDistance", Exponent=3, ReferenceLoss=at_1_m_db)
 
 
-def fading(kind: str) -> str:
+def fading(scenario: Scenario, kind: str) -> str:
     """Rayleigh fading, flat over the band: drawn anew for each frame, or correlated in time."""
     if kind == "independent":
-        return describe("NakagamiPropagationLossModel", m0=1, m1=1, m2=1)
-    return describe("JakesPropagationLossModel") if kind == "correlated" else ""
+        return _model(scenario, "Nakagami", m0=1, m1=1, m2=1)
+    return _model(scenario, "Jakes") if kind == "correlated" else ""
+
+
+def _model(scenario: Scenario, name: str, **values: Any) -> str:
+    """Our values give way to the scenario's ``attributes``."""
+    name += "PropagationLossModel"
+    ours = {key: value for key, value in values.items() if f"ns3::{name}::{key}" not in scenario.attributes}
+    return describe(name, **ours)

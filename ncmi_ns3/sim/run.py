@@ -11,17 +11,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import ncmi_analysis
-from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.embms import checked_scenario
 from ncmi_ns3.sim.folder import staged
 from ncmi_ns3.sim.loader import load_ns3
 from ncmi_ns3.sim.locate import find_ns3
 from ncmi_ns3.sim.summary import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.sim.tables import write_csv
-from ncmi_ns3.sim.trial import Trial, run_trial
+from ncmi_ns3.sim.trial import Trial, check_attributes, run_trial
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,9 +57,7 @@ def simulate(
 
     ``overwrite`` lets it replace an earlier run. ``progress(scheme, share)`` is told how much is decoded.
     """
-    scenario = Scenario() if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"simulate takes a Scenario, not {scenario!r}; Scenario.load reads a file")
+    scenario = checked_scenario(scenario, "simulate") or Scenario()
     for scheme in scenario.schemes:
         find_scheme(scheme)
     if out is None:
@@ -87,6 +85,7 @@ def _load_with_reporter() -> Callable[[Path], Path]:
 def _run_all(
     scenario: Scenario, folder: Path | None, traces: bool, progress: Progress | None
 ) -> dict[str, Trial]:
+    check_attributes(scenario)
     trials = {}
     for scheme in scenario.schemes:
         own = folder and folder / scheme

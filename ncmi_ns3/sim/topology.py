@@ -111,7 +111,10 @@ def _install_wifi(scenario: Scenario, nodes: Any) -> Any:
     if scenario.repair.lossless:
         path, fading = bridge.describe("FixedRssLossModel", Rss=-30), ""
     else:
-        path, fading = propagation.wifi_path(wifi, frequency_hz), propagation.fading(wifi.fading)
+        path, fading = (
+            propagation.wifi_path(scenario, frequency_hz),
+            propagation.fading(scenario, wifi.fading),
+        )
     standard, mode = wifi.standard.removeprefix("802.11"), WIFI_MODES[wifi.standard][wifi.rate_mbps]
     return glue().InstallAdHoc(
         nodes, standard, _CHANNELS[frequency_hz], mode, wifi.power_dbm, path, fading, _WIFI

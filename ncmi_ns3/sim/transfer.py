@@ -44,7 +44,8 @@ class Transfer:
         self.scenario = scenario
         self.links = links
         self._scheme = scheme
-        self.stream = 0
+        # Unless streams are assigned, this is what tells the sessions of two base stations apart.
+        self.stream = int(links.mbms[0].GetNode().GetId())
         self.events: TextIO | None = None
         self.received_folder: Path | None = None
         self.on_decoded: Callable[[DeviceLog, int], object] | None = None

@@ -1,6 +1,7 @@
 """One scheme, once, in a simulation of its own."""
 
 import contextlib
+import functools
 import math
 import os
 from collections.abc import Callable, Iterator
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ncmi_ns3.errors import SimulationError
+from ncmi_ns3.errors import InputError, SimulationError
 from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.sim import attributes, bridge, measures, topology
@@ -37,9 +38,7 @@ def start_ns(scenario: Scenario) -> int:
 def simulation(scenario: Scenario) -> Iterator[Any]:
     """ns-3 with the scenario's seed and attributes, left afterwards as it was found."""
     ns = load_ns3()
-    if ns.NodeList.GetNNodes():
-        raise SimulationError("this process has a simulation of its own; call Simulator.Destroy() first")
-    attributes.check(scenario.attributes)
+    _require_idle_simulator()
     seeds = ns.RngSeedManager
     with contextlib.ExitStack() as stack:
         stack.callback(seeds.SetSeed, seeds.GetSeed())
@@ -49,6 +48,11 @@ def simulation(scenario: Scenario) -> Iterator[Any]:
         seeds.SetSeed(scenario.seed)
         seeds.SetRun(scenario.run)
         yield ns
+
+
+def _require_idle_simulator() -> None:
+    if load_ns3().NodeList.GetNNodes():
+        raise SimulationError("this process has a simulation of its own; call Simulator.Destroy() first")
 
 
 def run_trial(
@@ -91,3 +95,19 @@ def run_trial(
             },
             transfer.content.sha256,
         )
+
+
+def check_attributes(scenario: Scenario) -> None:
+    if scenario.attributes:
+        attributes.check(scenario.attributes)
+        _require_idle_simulator()
+        _rehearse(tuple(scenario.attributes.items()))
+
+
+@functools.cache
+def _rehearse(values: tuple[tuple[str, Any], ...]) -> None:
+    """Some values parse, and make ns-3 abort only when it uses them: the name of a scheduler, for one."""
+    small = Scenario(attributes=dict(values), content={"packets": 1}, cellular={"wants": [[0], []]})
+    if message := attributes.abort_message(lambda: bool(run_trial(small, "batch"))):
+        names = ", ".join(f"{name} = {value!r}" for name, value in values)
+        raise InputError(f"attributes: ns-3 cannot run with {names}: {message}")

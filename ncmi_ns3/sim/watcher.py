@@ -78,7 +78,10 @@ def reason(transfer: Transfer, log: DeviceLog) -> str | None:
     if not log.mbms_received:
         beyond = "too little" if log.wifi_received else "nothing"
         return f"out of coverage: it heard nothing on the bearer, and {beyond} on WiFi"
-    if cause := transfer.source.gave_up_on(log.node):
-        return cause
+    if (
+        transfer.source.cannot_hear(log.node)
+        and log.count(Link.UPLINK) > transfer.record.source.statuses[log.node]
+    ):
+        return "the base station could not hear it on the uplink, and blind repairs did not suffice"
     stuck = f"nothing that it lacks reached it for {transfer.session.final_patience_ns / SECOND:g} s"
     return stuck if log.wifi_received else f"{stuck}, and it heard nothing on WiFi"

@@ -122,12 +122,19 @@ def test_a_run_that_fails_is_recorded_and_the_rest_go_on(pool, tmp_path):
 
 
 def test_an_abort_in_ns3_is_recorded_with_its_message(pool):
-    # Any number passes as this attribute's value, but the base station aborts on one that LTE lacks.
-    table = {"runs": 1, "attributes.ns3::LteEnbRrc::SrsPeriodicity": [3, 40]}
+    @register_scheme
+    class Fatal(Batch):
+        name = "fatal"
+
+        def __init__(self):
+            from ncmi_ns3.sim import load_ns3
+
+            load_ns3().Config.SetDefault("ns3::No::Such", load_ns3().StringValue(""))
+
     with pytest.warns(UserWarning, match="1 of 2 rows"):
-        aborted, after = records(run(small(table, schemes=["batch"])))
+        aborted, after = records(run(small({"runs": 1}, schemes=["fatal", "batch"])))
     assert "Aborted" in aborted["error"]
-    assert "illecit SRS periodicity value 3" in aborted["error"]
+    assert "Could not set default value for ns3::No::Such" in aborted["error"]
     assert after["completed"]
 
 

@@ -162,3 +162,13 @@ def test_slotted_feedback_does_not_collide_at_every_slot():
     row = row_of({"schemes": ["local-only"], "repair.pacing": "slotted", "content.packets": 128})
     assert row["completed"]
     assert row["wifi_collisions"] < row["wifi_repairs"]
+
+
+@pytest.mark.parametrize(("prbs", "subframes"), [(6, [1, 2]), (15, [3, 8]), (25, [7])])
+def test_slotted_stage_one_alone_has_no_repair_time(prbs, subframes):
+    values = {"cellular.loss": 0.0, "cellular.prbs": prbs, "cellular.subframes": subframes}
+    assert row_of(values | PAPERS_MODEL)["repair_ms"] == 0
+
+
+def test_a_setting_that_erasures_replace_does_not_change_their_draws():
+    assert row_of({"cellular.loss": 0.4}) == row_of({"cellular.loss": 0.4, "cellular.fading": "none"})

@@ -4,7 +4,7 @@ import pytest
 
 from ncmi_ns3 import simulate
 from ncmi_ns3.schemes.registry import BUILT_IN
-from tests.sim.helpers import row_of, scenario_of
+from tests.sim.helpers import PAPERS_MODEL, row_of, scenario_of
 
 QUICK = {"schemes": list(BUILT_IN), "content.packets": 48, "repair.give_up_s": 0.5}
 COORDINATIONS = ["feedback", "genie"]
@@ -78,3 +78,34 @@ def test_a_hundred_devices_finish(coordination, schemes):
     values = {"devices.count": 100, "content.packets": 8, "repair.coordination": coordination}
     for row in simulate(scenario_of(values | {"schemes": schemes})).rows:
         assert (row["devices_completed"], row["uplink_losses"]) == (100, 0)
+
+
+def test_the_genie_serves_over_wifi_a_device_that_never_hears_the_bearer():
+    values = {
+        "cellular.loss": [0.0, 1.0],
+        "devices.count": 2,
+        "content.packets": 256,
+        "content.generation": 64,
+    }
+    # It lacks every packet, and gains two in each slot.
+    assert row_of(values | PAPERS_MODEL)["slots"] == 128
+    stream = {"repair.coordination": "genie", "stream.rate_mbps": 3.0, "stream.deadline_ms": 300.0}
+    assert row_of(values | stream | {"schemes": ["adaptive"]})["deadline_miss_ratio"] == 0
+
+
+def test_a_fade_that_outlasts_the_blind_repairs_is_waited_out():
+    values = {"run": 7, "devices.count": 2, "content.packets": 16, "devices.distance_m": 1800.0}
+    row = row_of(values | {"cellular.shadowing_db": 10.0})
+    assert row["completed"]
+    assert row["blind_repairs"] == 30 * 16
+
+
+def test_leaving_is_not_radio_loss():
+    row = row_of({"cellular.loss": 0.0, "devices.leaves": [{"device": 0, "at_ms": 0}]})
+    assert (row["stage_one_loss"], row["devices_completed"]) == (0, 4)
+
+
+@pytest.mark.parametrize(("loss", "blamed"), [(1.0, True), (0.0, False)])
+def test_the_uplink_is_blamed_only_when_it_loses_statuses(loss, blamed):
+    values = {"schemes": ["local-only"], "wifi.loss": 1.0, "uplink.loss": loss, "repair.blind_rounds": 0}
+    assert {"uplink" in reason for reason in outcomes(values)["local-only"]} == {blamed}

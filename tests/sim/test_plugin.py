@@ -9,11 +9,14 @@ import pytest
 
 from ncmi_ns3 import InputError, Scenario, SimulationError, simulate
 from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, bridge, load_ns3, topology
+from ncmi_ns3.sim.helper import transfer_of
 from ncmi_ns3.sim.loader import glue
 from ncmi_ns3.sim.trial import simulation
-from tests.sim.helpers import ROOT, python, scenario_of, senders_in
+from tests.sim.helpers import ROOT, python, scenario_of, senders_in, tshark
 
 OWN_TOPOLOGY = ROOT / "scratch/own_topology.py"
+GENIE = scenario_of({"repair.coordination": "genie"})
+NO_TIME = "ns3::ConstantRandomVariable[Constant=0]"
 
 
 def run_script(path, monkeypatch, capsys, *arguments):
@@ -95,7 +98,7 @@ def test_a_foreign_datagram_on_our_port_is_counted_and_dropped(monkeypatch):
 
     def with_intruder(scenario):
         net = build(scenario)
-        noise = bridge.describe("OnOffApplication", MaxBytes=3 * 512, OffTime="ns3::ConstantRandomVariable")
+        noise = bridge.describe("OnOffApplication", MaxBytes=3 * 512, OffTime=NO_TIME)
         glue().InstallSender(net.mbms.Get(0).GetNode(), noise, glue().AddressOf(net.mbms.Get(0), True), 46000)
         return net
 
@@ -123,6 +126,10 @@ def test_mistakes_are_named():
             (lambda: EmbmsHelper().Install(flat, ns.NodeContainer(flat)), "give it a height"),
             (lambda: EmbmsHelper().AssignStreams(1), "call Install first"),
             (lambda: net.embms.EnablePcap("/no/such/folder/x"), "cannot be written"),
+            (lambda: EmbmsHelper().Install(bare, bare), "expected the base station's Node"),
+            (lambda: EmbmsHelper({}), "takes a Scenario"),
+            (lambda: NcmiHelper(scenario), "name first"),
+            (lambda: topology.build(scenario), "one uplink"),
             (lambda: NcmiHelper("bach"), "did you mean 'batch'"),
             (lambda: NcmiHelper().Install(net.wifi, net.mbms), "EmbmsHelper.Install returned"),
             (lambda: NcmiHelper().Install(net.mbms, net.uplink), "one WiFi device for each phone"),
@@ -132,6 +139,59 @@ def test_mistakes_are_named():
                 mistake()
         with pytest.raises(SimulationError, match="simulation of its own"):
             simulate()
+
+
+def test_a_helper_is_of_no_use_after_destroy(tmp_path):
+    with simulation(GENIE):
+        net, helper = topology.build(GENIE), NcmiHelper()
+        helper.Install(net.mbms, net.wifi)
+    for call in (helper.EnableFlowMonitor, lambda: net.embms.EnablePcap(tmp_path / "x")):
+        with pytest.raises(InputError, match="call Install first"):
+            call()
+
+
+def test_a_stopped_device_decodes_no_more_and_leaves_the_bearer_on(tmp_path):
+    seen = []
+    with simulation(GENIE) as ns:
+        net = topology.build(GENIE)
+        net.embms.EnablePcap(tmp_path / "x")
+        helper = NcmiHelper(on_progress=lambda device, _, time_s: seen.append((device, time_s)))
+        helper.Install(net.mbms, net.wifi).Get(1).SetStopTime(ns.Seconds(0.05))
+        ns.Simulator.Run()
+    assert max(time_s for device, time_s in seen if device == 0) <= 0.05 < seen[-1][1]
+    assert float(tshark(tmp_path / "x-device-0-mbms.pcap", "frame.time_epoch")[-1][0]) > 0.08
+
+
+@pytest.mark.parametrize("queue_disc", [False, True])
+def test_a_frame_dropped_above_the_wifi_queue_does_not_silence_its_sender(queue_disc):
+    values = {"cellular.loss": [0.0, 0.5], "devices.count": 2, "repair.coordination": "genie"}
+    done, scenario = [], scenario_of(values)
+    with simulation(scenario) as ns:
+        load_ns3("traffic-control")
+        net = topology.build(scenario)
+        radio = net.wifi.Get(0)
+        if queue_disc:
+            control = ns.TrafficControlHelper()
+            control.SetRootQueueDisc("ns3::FifoQueueDisc", "MaxSize", ns.StringValue("1p"))
+            control.Install(radio)
+        flood = bridge.describe("OnOffApplication", DataRate="400Mbps", OffTime=NO_TIME, StopTime="150ms")
+        glue().InstallSender(radio.GetNode(), flood, glue().AddressOf(radio, True), 9)
+        helper = NcmiHelper("local-only", on_complete=lambda device, _: done.append(device))
+        helper.Install(net.mbms, net.wifi)
+        ns.Simulator.Stop(ns.Seconds(2))
+        ns.Simulator.Run()
+        assert transfer_of(helper).endpoints[0].queueDrops > 0
+    assert done == [0, 1]
+
+
+def test_two_base_stations_have_different_sessions():
+    with simulation(GENIE):
+        sessions = set()
+        for net in (topology.build(GENIE), topology.build(GENIE)):
+            helper = NcmiHelper()
+            helper.Install(net.mbms, net.wifi)
+            sessions.add(transfer_of(helper).session.number)
+    assert len(sessions) == 2
 
 
 def test_times_compare_as_with_the_stock_import():

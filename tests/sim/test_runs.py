@@ -106,6 +106,7 @@ def test_two_runs_that_race_for_one_name_both_keep_their_results(tmp_path):
     def race():
         with staged(tmp_path / "out") as slow:
             (slow / "slow").touch()
+            assert free_name(tmp_path / "out") == tmp_path / "out-2"
             with staged(tmp_path / "out") as quick:
                 (quick / "quick").touch()
 
@@ -147,6 +148,12 @@ def test_an_attribute_reaches_ns3_and_is_then_restored():
     assert row_of({})["wifi_repairs"] > 0
 
 
+def test_an_attribute_comes_before_our_choice_of_a_models_parameter():
+    assert row_of({"attributes.ns3::LogDistancePropagationLossModel::Exponent": 20})["wifi_repairs"] == 0
+    steady = row_of({"attributes.ns3::NakagamiPropagationLossModel::m2": 100})
+    assert steady["stage_one_loss"] < 0.05 < 0.3 < row_of({})["stage_one_loss"]
+
+
 @pytest.mark.parametrize(
     ("name", "value", "message"),
     [
@@ -155,7 +162,10 @@ def test_an_attribute_reaches_ns3_and_is_then_restored():
         ("ns3::WifiPhy::RxNoiseFigure", "loud", "does not accept"),
         ("ns3::WifiMacQueue::MaxDelay", "5 parsecs", "does not accept"),
         ("ns3::LteAmc::AmcModel", "Vienna!", "does not accept"),
-        ("ns3::LteEnbPhy::TxPower", 30, "set cellular.power_dbm"),
+        ("ns3::LteEnbPhy::TxPower", 30, "follows from cellular.power_dbm"),
+        ("ns3::WifiPhy::Slot", "20us", "follows from wifi.standard"),
+        ("ns3::LteHelper::Scheduler", "ns3::RrFfMacSchedular", "cannot run with"),
+        ("ns3::LteEnbRrc::SrsPeriodicity", 7, "illecit SRS periodicity value 7"),
     ],
 )
 def test_a_bad_attribute_is_an_error_and_not_an_abort(name, value, message):

@@ -59,13 +59,14 @@ class Counts:
             "useless_receptions": exactly(outcome.useless_repairs),
         }
 
-    def of_scheme(self) -> dict[str, Expectation]:
+    def of_scheme(self, leavers: set[int]) -> dict[str, Expectation]:
         traffic, settings, sends = self._traffic, self._settings, self._sends
         devices, originals = len(traffic.devices), len(traffic.originals)
         finished = sum(outcome.completed for outcome in self._outcomes)
         control = sends[sends["kind"].isin(CONTROL_KINDS)]
         cellular_repairs = self._sent("cellular", REPAIR_KINDS)
         heard = sum(len(traffic.heard[device, "cellular"]) for device in traffic.devices)
+        missed = [self._stage_one_lost(device) for device in traffic.devices if device not in leavers]
         figures = {
             "seed": exactly(settings.seed),
             "run": exactly(settings.run),
@@ -74,7 +75,7 @@ class Counts:
             "devices_completed": exactly(finished),
             "slots": self._slots(),
             "stage_one_packets": exactly(originals),
-            "stage_one_loss": exactly(sum(map(self._stage_one_lost, traffic.devices)) / devices / originals),
+            "stage_one_loss": exactly(sum(missed) / len(missed) / originals) if missed else EMPTY,
             "cellular_repairs": _count(cellular_repairs),
             "wifi_repairs": _count(self._sent("wifi", REPAIR_KINDS)),
             "blind_repairs": between(0, 0 if settings.genie else len(cellular_repairs)),

@@ -106,6 +106,7 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     if run.manifest["content"].get("name") is not None:
         _check_received(run.folder / scheme, outcomes, run.content.sha256)
 
+    leavers = set(events.loc[events["event"] == "leave", "node"])
     counts = Counts(traffic, outcomes, sends, settings)
     timing = Timing(traffic, outcomes, run.content, settings)
     figures: list[tuple[Any, ...]] = []
@@ -113,7 +114,7 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
         figures += _compare(scheme, device, row, counts.of_device(device) | timing.of_device(device))
     summary = run.summary.to_dict("records")[run.schemes.index(scheme)]
     expected = {
-        **counts.of_scheme(),
+        **counts.of_scheme(leavers),
         **timing.of_scheme(),
         **limit_figures(traffic, bearer, timing, run.content, settings),
         **wifi_figures(traffic, hearers, settings, summary),

@@ -132,7 +132,8 @@ class Bearer
 
     int64_t AssignStreams(int64_t stream)
     {
-        int64_t next = stream + m_carrier.loss->AssignStreams(stream);
+        // Fading takes up to two. With room for both, its choice does not change the draws of erasures.
+        int64_t next = stream + std::max<int64_t>(m_carrier.loss->AssignStreams(stream), 2);
         for (auto& receiver : m_receivers)
         {
             next += receiver->phy->AssignStreams(next);

@@ -4,7 +4,9 @@
 #include "ns3/flow-id-tag.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/node.h"
+#include "ns3/queue-disc.h"
 #include "ns3/socket.h"
+#include "ns3/traffic-control-layer.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-net-device.h"
@@ -43,6 +45,12 @@ class Endpoint
         auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
         wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Endpoint::OnFrameGone>(this));
         wifi->GetMac()->TraceConnectWithoutContext("DroppedMpdu", CallbackOf<&Endpoint::OnDrop>(this));
+        auto control = device->GetNode()->GetObject<ns3::TrafficControlLayer>();
+        control->TraceConnectWithoutContext("TcDrop", CallbackOf<&Endpoint::OnRefused>(this));
+        if (auto disc = control->GetRootQueueDiscOnDevice(device))
+        {
+            disc->TraceConnectWithoutContext("Drop", CallbackOf<&Endpoint::OnDiscDrop>(this));
+        }
     }
 
     // A `tag` other than 0 travels with the packet as a FlowIdTag.
@@ -62,7 +70,7 @@ class Endpoint
         m_unsent.push_back(packet->GetUid());
         if (!SendPacket(address, packet))
         {
-            OnFrameGone(packet);
+            OnRefused(packet);
         }
     }
 
@@ -91,8 +99,18 @@ class Endpoint
 
     void OnDrop(ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu> mpdu)
     {
-        queueDrops += std::count(m_unsent.begin(), m_unsent.end(), mpdu->GetPacket()->GetUid());
-        OnFrameGone(mpdu->GetPacket());
+        OnRefused(mpdu->GetPacket());
+    }
+
+    void OnDiscDrop(ns3::Ptr<const ns3::QueueDiscItem> item)
+    {
+        OnRefused(item->GetPacket());
+    }
+
+    void OnRefused(ns3::Ptr<const ns3::Packet> packet)
+    {
+        queueDrops += std::count(m_unsent.begin(), m_unsent.end(), packet->GetUid());
+        OnFrameGone(packet);
     }
 
     void OnFrameGone(ns3::Ptr<const ns3::Packet> packet)
