@@ -7,15 +7,20 @@
 #include "ns3/queue-disc.h"
 #include "ns3/socket.h"
 #include "ns3/traffic-control-layer.h"
-#include "ns3/wifi-mac.h"
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
 
 #include "bridge.h"
+#include "wifi.h"
 
 #include <algorithm>
 #include <vector>
+
+namespace ns3
+{
+enum WifiMacDropReason : uint8_t; // of wifi-mac.h, which MacOf avoids
+}
 
 namespace ncmi
 {
@@ -44,7 +49,7 @@ class Endpoint
     {
         auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
         wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Endpoint::OnFrameGone>(this));
-        wifi->GetMac()->TraceConnectWithoutContext("DroppedMpdu", CallbackOf<&Endpoint::OnDrop>(this));
+        MacOf(device)->TraceConnectWithoutContext("DroppedMpdu", CallbackOf<&Endpoint::OnDrop>(this));
         auto control = device->GetNode()->GetObject<ns3::TrafficControlLayer>();
         control->TraceConnectWithoutContext("TcDrop", CallbackOf<&Endpoint::OnRefused>(this));
         if (auto disc = control->GetRootQueueDiscOnDevice(device))

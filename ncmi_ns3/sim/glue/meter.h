@@ -30,7 +30,7 @@ class WifiMeter
         wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Station::OnEnd>(station));
         if (station->index < m_members)
         {
-            wifi->GetMac()->TraceConnectWithoutContext("MacRx", CallbackOf<&Station::OnReceive>(station));
+            MacOf(wifi)->TraceConnectWithoutContext("MacRx", CallbackOf<&Station::OnReceive>(station));
         }
     }
 

@@ -1,10 +1,11 @@
 // The ad hoc network.
 #pragma once
 
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/error-model.h"
+#include "ns3/pointer.h"
 #include "ns3/propagation-delay-model.h"
-#include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
 #include "ns3/wifi-remote-station-manager.h"
@@ -15,6 +16,15 @@
 
 namespace ncmi
 {
+
+// By its attribute, because parsing wifi-mac.h would add a quarter to the time of loading.
+inline ns3::Ptr<ns3::Object>
+MacOf(ns3::Ptr<ns3::NetDevice> device)
+{
+    ns3::PointerValue mac;
+    device->GetAttribute("Mac", mac);
+    return mac.GetObject();
+}
 
 // `standard` is "a", "g", "n" or "ac".
 inline ns3::NetDeviceContainer
@@ -78,7 +88,9 @@ BroadcastAirtimeNs(ns3::Ptr<ns3::NetDevice> device, uint32_t ipBytes)
     constexpr uint32_t LLC_AND_FCS = 8 + 4;
     auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
     auto phy = wifi->GetPhy();
-    ns3::WifiMacHeader header(wifi->GetMac()->GetQosSupported() ? ns3::WIFI_MAC_QOSDATA : ns3::WIFI_MAC_DATA);
+    ns3::BooleanValue qos;
+    MacOf(device)->GetAttribute("QosSupported", qos);
+    ns3::WifiMacHeader header(qos.Get() ? ns3::WIFI_MAC_QOSDATA : ns3::WIFI_MAC_DATA);
     header.SetAddr1(ns3::Mac48Address::GetBroadcast());
     auto txVector = wifi->GetRemoteStationManager()->GetDataTxVector(header, phy->GetChannelWidth());
     uint32_t bytes = header.GetSerializedSize() + LLC_AND_FCS + ipBytes;
