@@ -205,3 +205,14 @@ def test_the_pandas_example_runs(real_run, monkeypatch, capsys):
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert [line[0] for line in lines[-2:]] == ["1", "2"]
     assert sum(int(line[1]) for line in lines[-2:]) == load_run(real_run).devices("batch")["wifi_received"][0]
+
+
+@pytest.mark.parametrize("options", [[], ["--log"]])
+def test_the_study_plot_spreads_its_points_over_the_axis(tmp_path, monkeypatch, options):
+    rows = [{"rate": rate} | outcome("batch", run, 10 * run) for rate in (1, 54) for run in (8, 9)]
+    folder, picture = sweep_folder(tmp_path, ["rate"], rows), tmp_path / "study.png"
+    monkeypatch.setattr(sys, "argv", ["example", str(folder), "total_ms", str(picture), *options])
+    (ax,) = runpy.run_path(str(Path(__file__).parents[2] / "scratch" / "plot_study.py"))["figure"].axes
+    places = (ax.transData - ax.transAxes).transform([(1, 85), (54, 85)])
+    assert places[:, 0] == pytest.approx([0.05, 0.95], abs=0.01)
+    assert picture.read_bytes().startswith(b"\x89PNG")

@@ -85,8 +85,9 @@ def _x_axis(ax: Axes, table: pd.DataFrame, key: str) -> tuple[np.ndarray, bool]:
             ax.set_xticks(values)
         else:
             ax.xaxis.set_major_locator(MaxNLocator(6))
-        if margin := 0.05 * np.ptp(values):
-            ax.set_xlim(values[0] - margin, values[-1] + margin)
+        # Not set_xlim, whose fixed margins would go below 0 if the caller then chose a logarithmic scale.
+        ax.update_datalim(np.column_stack([values, values]), updatey=False)
+        ax.autoscale(axis="x")
         return x, True
     codes, distinct = pd.factorize(table[key].astype("string").fillna("unset"))
     labels = [literal(value) for value in distinct]
