@@ -1,9 +1,13 @@
 """The helpers, as in a user's own script."""
 
 import gc
+import importlib.util
 import re
 import runpy
+import shutil
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -43,8 +47,22 @@ def test_the_bearer_carries_a_stock_application(monkeypatch, capsys):
     assert counts[0] > 990
 
 
+@pytest.fixture(scope="module")
+def stock_environment():
+    """The stock import ignores libraries whose real path has "test" in it, so there it gets a copy."""
+    wheel = Path(importlib.util.find_spec("ns3").submodule_search_locations[0]).resolve()
+    if "test" not in str(wheel):
+        yield {}
+        return
+    # It prefers the wheel to a system's ns-3 only if the path has "python" in it.
+    with tempfile.TemporaryDirectory(prefix="python") as folder:
+        for part in wheel.parent.glob("ns3*"):
+            shutil.copytree(part, Path(folder, part.name))
+        yield {"PYTHONPATH": folder}
+
+
 @pytest.mark.parametrize("stock", ["before", "after"])
-def test_the_stock_import_may_come_before_or_after_ours(stock, tmp_path):
+def test_the_stock_import_may_come_before_or_after_ours(stock, stock_environment, tmp_path):
     ours = 'ns = load_ns3("mobility", "internet")'
     script = OWN_TOPOLOGY.read_text().replace("ns.Simulator.Run()", "gc.collect(); ns.Simulator.Run()")
     assert ours in script
@@ -52,7 +70,7 @@ def test_the_stock_import_may_come_before_or_after_ours(stock, tmp_path):
         script = "from ns import ns\n" + script.replace(ours, "")
     else:
         script = script.replace(ours, "first = load_ns3(); from ns import ns; assert ns is first")
-    done = python("-c", "import gc\n" + script, cwd=tmp_path)
+    done = python("-c", "import gc\n" + script, cwd=tmp_path, **stock_environment)
     assert (done.returncode, finishers(done.stdout)) == (0, list("0123")), done.stderr
 
 
