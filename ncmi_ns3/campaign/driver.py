@@ -121,4 +121,4 @@ def _check_workers(jobs: int | None, scheduler: str | None) -> None:
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError(f"scheduler = {scheduler!r}: expected an address such as tcp://host:8786")
     if find_spec("distributed") is None:
-        raise InputError("a scheduler needs Dask: pip install 'ncmi-ns3[cluster]'")
+        raise InputError("a scheduler needs Dask: in the project's folder, pip install '.[cluster]'")
