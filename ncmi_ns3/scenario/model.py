@@ -83,3 +83,9 @@ class Scenario(Section):
         section = getattr(self, table).model_copy()
         section.__dict__.update(values)
         self.__dict__[table] = section
+
+
+def checked_scenario(scenario: Scenario | None, taker: str) -> Scenario | None:
+    if scenario is not None and not isinstance(scenario, Scenario):
+        raise InputError(f"{taker} takes a Scenario, not {scenario!r}; Scenario.load reads a file")
+    return scenario

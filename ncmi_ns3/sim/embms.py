@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.sim import attributes, blocks, bridge, propagation
 from ncmi_ns3.sim.bridge import listed
 from ncmi_ns3.sim.captures import RAW_IP, UPPER_PDU, open_capture
@@ -197,12 +197,6 @@ class EmbmsHelper:
     def _erase_uplink(self, stream: int) -> None:
         if self._scenario.uplink.loss:
             self._uplink.Erase(bridge.erasures(self._scenario.uplink.loss, stream))
-
-
-def checked_scenario(scenario: Scenario | None, taker: str) -> Scenario | None:
-    if scenario is not None and not isinstance(scenario, Scenario):
-        raise InputError(f"{taker} takes a Scenario, not {scenario!r}; Scenario.load reads a file")
-    return scenario
 
 
 def cell_of(device: Any) -> tuple[Any, Scenario]:

@@ -74,6 +74,7 @@ def _is_free(path: Path) -> bool:
 
 
 def _staging_pattern(target: Path) -> str:
+    """Not cut short as in ``_beside``: all the numbered forms of a long name would then look taken."""
     return f".{glob.escape(target.name)}.partial-*"
 
 

@@ -8,12 +8,12 @@ from typing import Any
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.session import SECOND
 from ncmi_ns3.protocol.wire import PORT
-from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim import bridge
 from ncmi_ns3.sim.bridge import listed
 from ncmi_ns3.sim.captures import RADIOTAP, RAW_IP, capture_path, open_capture
-from ncmi_ns3.sim.embms import cell_of, checked_scenario
+from ncmi_ns3.sim.embms import cell_of
 from ncmi_ns3.sim.loader import glue, load_ns3
 from ncmi_ns3.sim.transfer import Links, Transfer
 

@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, Any
 import ncmi_analysis
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.session import MS
-from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.schemes import find_scheme
-from ncmi_ns3.sim.embms import checked_scenario
 from ncmi_ns3.sim.folder import staged
 from ncmi_ns3.sim.loader import load_ns3
 from ncmi_ns3.sim.locate import find_ns3
