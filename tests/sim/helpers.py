@@ -1,11 +1,11 @@
 import collections
-import csv
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 from ncmi_ns3 import Scenario, simulate
+from tests.analysis.helpers import tshark as tshark_frames
 
 ROOT = Path(__file__).parents[2]
 PAPERS_MODEL = {"repair.coordination": "genie", "repair.pacing": "slotted", "repair.lossless": True}
@@ -25,16 +25,9 @@ def folder_of(path, values):
     return path
 
 
-def read_csv(path):
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def tshark(capture, *fields, options=()):
     """A list of values for each frame."""
-    command = ["tshark", "-n", "-r", capture, "-T", "fields", *options, *(f"-e{field}" for field in fields)]
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return [line.split("\t") for line in output.splitlines()]
+    return [list(frame.values()) for frame in tshark_frames(capture, fields, *options)]
 
 
 def senders_in(capture):

@@ -11,8 +11,9 @@ from ncmi_ns3.protocol.device import FeedbackDevice
 from ncmi_ns3.protocol.node import Observer, Setup
 from ncmi_ns3.protocol.session import NEVER
 from ncmi_ns3.sim.trial import run_trial
+from tests.analysis.helpers import csv_rows
 from tests.protocol.helpers import Memory
-from tests.sim.helpers import PAPERS_MODEL, folder_of, read_csv, row_of, scenario_of, senders_in, tshark
+from tests.sim.helpers import PAPERS_MODEL, folder_of, row_of, scenario_of, senders_in, tshark
 
 
 def test_by_default_five_devices_lose_much_and_both_schemes_finish():
@@ -63,7 +64,7 @@ def test_tshark_flowmonitor_and_the_applications_count_alike(tmp_path):
     assert len(flows) == 3 + 3 * 2 + 3
     broadcast = senders_in(folder / "pcap/base-mbms.pcap")["10.1.0.1"]
     reports = senders_in(folder / "pcap/base-uplink.pcap")
-    devices = read_csv(folder / "devices.csv")
+    devices = csv_rows(folder / "devices.csv")
     for n, device in enumerate(devices):
         heard = senders_in(folder / f"pcap/device-{n}-mbms.pcap").total()
         assert flows["10.1.0.1", device["mbms_address"]] == [broadcast, heard]
@@ -145,7 +146,7 @@ def test_the_limit_adds_what_all_devices_lost():
 def test_wants_are_exactly_the_stage_one_losses(tmp_path):
     wants = [[0, 63], [], [5, 31, 32]]
     folder = folder_of(tmp_path / "out", {"cellular.wants": wants} | PAPERS_MODEL)
-    events = read_csv(folder / "batch/events.csv")
+    events = csv_rows(folder / "batch/events.csv")
     for device, lost in enumerate(wants):
         heard = [
             e for e in events if (e["node"], e["event"], e["kind"]) == (str(device), "receive", "original")

@@ -8,7 +8,8 @@ import pytest
 
 from ncmi_ns3 import SimulationError
 from ncmi_ns3.sim.locate import MODULES, find_ns3
-from tests.sim.helpers import python, read_csv
+from tests.analysis.helpers import csv_rows
+from tests.sim.helpers import python
 
 DEBIAN = Path("/usr/lib", sysconfig.get_config_var("MULTIARCH") or "", "libns3-core.so")
 
@@ -61,7 +62,7 @@ def test_the_main_job_on_debians_ns3(tmp_path):
 
     assert re.search(r"ns-3\.\d+ in /usr/lib", ncmi("--version"))
     ncmi("run", "--set", "content.packets=64", "--set", "schemes=batch")
-    assert read_csv(tmp_path / "results/summary.csv")[0]["completed"] == "true"
+    assert csv_rows(tmp_path / "results/summary.csv")[0]["completed"] == "true"
     assert "batch: ok" in ncmi("verify", "results")
 
 

@@ -101,9 +101,9 @@ def test_helpers_may_be_dropped_and_progress_is_seen(tmp_path):
 
 
 def test_under_the_genie_the_simulation_ends_by_itself():
-    done, scenario = [], scenario_of({"repair.coordination": "genie"})
-    with simulation(scenario) as ns:
-        net = topology.build(scenario)
+    done = []
+    with simulation(GENIE) as ns:
+        net = topology.build(GENIE)
         NcmiHelper(on_complete=lambda device, _: done.append(device)).Install(net.mbms, net.wifi)
         ns.Simulator.Stop(ns.Seconds(1000))
         ns.Simulator.Run()

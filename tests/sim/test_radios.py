@@ -9,7 +9,8 @@ from ncmi_ns3.sim import blocks, bridge, topology
 from ncmi_ns3.sim.loader import glue
 from ncmi_ns3.sim.shadowing import Shadowing
 from ncmi_ns3.sim.trial import simulation
-from tests.sim.helpers import folder_of, read_csv, row_of, scenario_of, tshark
+from tests.analysis.helpers import csv_rows
+from tests.sim.helpers import folder_of, row_of, scenario_of, tshark
 from tests.sim.references import bearer_losses, native, unicast_block_error_rate
 
 GENIE = {"repair.coordination": "genie"}
@@ -107,8 +108,8 @@ def test_a_lost_block_costs_exactly_the_packets_that_it_touched(packet_bytes, lo
 
 def loss_pattern(folder):
     """Shape (devices, packets): who lost what in stage one."""
-    events = [event for event in read_csv(folder / "events.csv") if event["kind"] == "original"]
-    lost = np.ones((len(read_csv(folder / "devices.csv")), sum(e["event"] == "send" for e in events)), bool)
+    events = [event for event in csv_rows(folder / "events.csv") if event["kind"] == "original"]
+    lost = np.ones((len(csv_rows(folder / "devices.csv")), sum(e["event"] == "send" for e in events)), bool)
     for event in events:
         if event["event"] == "receive":
             lost[int(event["node"]), int(event["packet"])] = False

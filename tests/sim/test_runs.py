@@ -11,7 +11,8 @@ import pytest
 from ncmi_ns3 import InputError, Scenario, Scheme, register_scheme, simulate
 from ncmi_ns3.sim.folder import free_name, staged
 from ncmi_ns3.sim.tables import write_csv
-from tests.sim.helpers import files_in, folder_of, python, read_csv, row_of, scenario_of, tshark
+from tests.analysis.helpers import csv_rows
+from tests.sim.helpers import files_in, folder_of, python, row_of, scenario_of, tshark
 
 EVERYTHING_RANDOM = {
     "schemes": ["batch", "instant"],
@@ -35,7 +36,7 @@ def test_a_fresh_process_and_a_warm_one_write_the_same_bytes(tmp_path):
     fresh = files_in(out)
     assert {name: fresh[name] for name in files_in(warm)} == files_in(warm)
     assert "report.html" in fresh
-    for row in read_csv(out / "summary.csv"):
+    for row in csv_rows(out / "summary.csv"):
         (line,) = (line for line in done.stdout.splitlines() if line.startswith(row["scheme"]))
         assert {"5/5", f"{float(row['total_ms']):.1f}", row["wifi_repairs"]} <= set(line.split())
 
@@ -52,7 +53,7 @@ def test_another_run_has_other_losses_coefficients_and_content(tmp_path):
     assert first.isdisjoint(second)
     for name in ("stage_one_lost", "x_m"):
         assert (
-            len({tuple(row[name] for row in read_csv(folder / "batch/devices.csv")) for folder in folders})
+            len({tuple(row[name] for row in csv_rows(folder / "batch/devices.csv")) for folder in folders})
             == 2
         )
     assert (
@@ -77,7 +78,7 @@ def test_only_a_device_that_finished_has_a_received_file(tmp_path):
     (tmp_path / "clip").write_bytes(bytes(100_000))
     values = {"content.packets": None, "content.file": tmp_path / "clip", "devices.count": 2}
     folder = folder_of(tmp_path / "out", values | {"devices.leaves": [{"device": 0, "at_ms": 120}]})
-    assert int(read_csv(folder / "batch/devices.csv")[0]["packets_decoded"]) > 32
+    assert int(csv_rows(folder / "batch/devices.csv")[0]["packets_decoded"]) > 32
     assert list(files_in(folder / "batch/received")) == ["device-1.bin"]
 
 
@@ -89,7 +90,7 @@ def test_earlier_results_are_replaced_only_when_asked(tmp_path):
     assert files_in(folder) == before
     assert free_name(folder) == tmp_path / "out-2"
     simulate(scenario_of({"run": 2}), folder, overwrite=True, report=False, traces=False)
-    assert read_csv(folder / "summary.csv")[0]["run"] == "2"
+    assert csv_rows(folder / "summary.csv")[0]["run"] == "2"
     assert list(tmp_path.iterdir()) == [folder]
 
 
@@ -176,5 +177,5 @@ def test_a_bad_attribute_is_an_error_and_not_an_abort(name, value, message):
 def test_text_in_a_table_cannot_become_a_formula(tmp_path):
     cells = ["=1+1", "+x", "-x", "@x", "\tx", "a,b", -1.5, True, None]
     write_csv(tmp_path / "t.csv", ["=key", "n"], [{"=key": cell} for cell in cells])
-    written = [row["'=key"] for row in read_csv(tmp_path / "t.csv")]
+    written = [row["'=key"] for row in csv_rows(tmp_path / "t.csv")]
     assert written == ["'=1+1", "'+x", "'-x", "'@x", "'\tx", "a,b", "-1.5", "true", ""]
