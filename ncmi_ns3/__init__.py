@@ -21,9 +21,9 @@ __all__ = [
 if TYPE_CHECKING:
     from ncmi_ns3.campaign import sweep
     from ncmi_ns3.errors import InputError, SimulationError
+    from ncmi_ns3.runs.run import simulate
     from ncmi_ns3.scenario import Scenario
     from ncmi_ns3.schemes import Group, Mix, Scheme, Xor, register_scheme
-    from ncmi_ns3.sim import simulate
     from ncmi_ns3.theory import bounds, run_slots
 else:
     # On demand, so that `ncmi --help` imports none of it.
@@ -32,7 +32,7 @@ else:
         "errors": ["InputError", "SimulationError"],
         "scenario": ["Scenario"],
         "schemes": ["Group", "Mix", "Scheme", "Xor", "register_scheme"],
-        "sim": ["simulate"],
+        "runs.run": ["simulate"],
         "theory": ["bounds", "run_slots"],
     }
 

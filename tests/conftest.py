@@ -1,4 +1,8 @@
+import sys
+
 import pytest
+
+from ncmi_ns3.cli import main
 
 
 def pytest_addoption(parser):
@@ -13,3 +17,16 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture
+def ncmi(monkeypatch, capsys):
+    """The command line: its exit status, output and errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["ncmi", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from ncmi_ns3.campaign import export, precision
 from ncmi_ns3.campaign.grid import Grid, Point
-from ncmi_ns3.campaign.job import Job, Outcome, RowKey
-from ncmi_ns3.campaign.pool import Pending, Pool
 from ncmi_ns3.campaign.progress import Bar
 from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.store import Store
 from ncmi_ns3.campaign.user_schemes import PackedScheme
+from ncmi_ns3.campaign.workers.job import Job, Outcome, RowKey
+from ncmi_ns3.campaign.workers.pool import Pending, Pool
 
 # A worker has its next jobs at hand while the sweep waits for the disk or the network.
 _JOBS_PER_WORKER = 3

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import tomli_w
 
 from ncmi_ns3.campaign.grid import Grid
-from ncmi_ns3.campaign.job import Outcome, RowKey
 from ncmi_ns3.campaign.store import Store
+from ncmi_ns3.campaign.workers.job import Outcome, RowKey
+from ncmi_ns3.runs.csvfile import write_csv
+from ncmi_ns3.runs.measures.columns import COLUMNS
 from ncmi_ns3.scenario import Scenario
-from ncmi_ns3.sim.summary import COLUMNS
-from ncmi_ns3.sim.tables import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Sequence
 
 from ncmi_ns3.campaign.grid import Grid
-from ncmi_ns3.campaign.job import RowKey
 from ncmi_ns3.campaign.options import FEWEST_RUNS_FOR_PRECISION
 from ncmi_ns3.campaign.store import Store
+from ncmi_ns3.campaign.workers.job import RowKey
 
 CONFIDENCE = 0.95
 GROWTH = 1.25

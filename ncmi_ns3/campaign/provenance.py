@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.sim.locate import find_ns3
+from ncmi_ns3.sim.runtime.locate import find_ns3
 
 _PACKAGE = Path(__file__).parent.parent
 

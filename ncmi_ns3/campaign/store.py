@@ -11,9 +11,9 @@ from typing import Any
 import filelock
 
 from ncmi_ns3.campaign.grid import Grid, Point
-from ncmi_ns3.campaign.job import Outcome, RowKey
 from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.user_schemes import PackedScheme
+from ncmi_ns3.campaign.workers.job import Outcome, RowKey
 from ncmi_ns3.errors import InputError, SimulationError
 
 FORMAT = 1

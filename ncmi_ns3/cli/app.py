@@ -29,7 +29,7 @@ def _print_version(asked: bool) -> None:
         return
     from importlib.metadata import version
 
-    from ncmi_ns3.sim.locate import find_ns3
+    from ncmi_ns3.sim.runtime.locate import find_ns3
 
     print(f"ncmi-ns3 {version('ncmi-ns3')}")
     try:

@@ -39,9 +39,9 @@ def paper(
     from rich.console import Console
     from rich.progress import Progress
 
-    from ncmi_ns3.campaign.paper import Study, reproduce
-    from ncmi_ns3.campaign.paper_cases import POINTS
-    from ncmi_ns3.sim.folder import free_name
+    from ncmi_ns3.paper.cases import POINTS
+    from ncmi_ns3.paper.study import Study, reproduce
+    from ncmi_ns3.runs.folder import free_name
 
     engine = engine.strip().lower()
     trials = USUAL_TRIALS.get(engine, 0) if trials is None else trials
@@ -57,7 +57,7 @@ def paper(
 
 
 def _print_means(means: "pd.DataFrame") -> None:
-    from ncmi_ns3.campaign.paper_figures import X_AXES
+    from ncmi_ns3.paper.figures import X_AXES
 
     for name, (column, _) in X_AXES.items():
         rows = means[means["figure"] == name]

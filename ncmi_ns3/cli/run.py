@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ncmi_ns3.sim.run import Result
+    from ncmi_ns3.runs.run import Result
 
 Assignments = Annotated[
     list[str] | None,
@@ -44,12 +44,12 @@ def run(
     traces: Annotated[bool, typer.Option(help="Write captures, flows and events.")] = True,
 ) -> None:
     """Deliver content with each scheme in ns-3, and compare them."""
+    from ncmi_ns3.runs.folder import free_name
     from ncmi_ns3.scenario import Scenario, parse_assignments
-    from ncmi_ns3.sim.folder import free_name
 
     values = parse_assignments(assignments or [])
     settings = Scenario.load(scenario, values) if scenario else Scenario().with_values(values)
-    from ncmi_ns3.sim.run import simulate
+    from ncmi_ns3.runs.run import simulate
 
     with _progress_bar() as progress:
         out = out or (Path("results") if overwrite else free_name(Path("results")))

@@ -30,20 +30,20 @@ def sweep(
     ] = False,
 ) -> None:
     """Simulate a grid of settings, many runs each. Run again, it does only what is missing."""
-    from ncmi_ns3.campaign import driver
+    from ncmi_ns3.campaign import lifecycle
 
     if export:
         if scenario or assignments or jobs is not None or scheduler is not None:
             raise InputError("--export takes only --out")
-        with driver.open_existing(out) as store:
+        with lifecycle.open_existing(out) as store:
             _finish(store, "")
         return
     try:
-        with driver.run_sweep(_read(scenario, assignments or []), out, jobs, scheduler, True) as (
+        with lifecycle.run_sweep(_read(scenario, assignments or []), out, jobs, scheduler, True) as (
             store,
             tally,
         ):
-            if caution := driver.imprecision(tally):
+            if caution := lifecycle.imprecision(tally):
                 typer.echo(f"ncmi: {caution}", err=True)
             failures = _finish(store, f" ({tally.simulated:,} simulated, {tally.reused:,} reused)")
     except KeyboardInterrupt:
@@ -73,12 +73,12 @@ def _read(path: Path | None, assignments: list[str]) -> "Scenario":
 
 def _finish(store: "Store", work: str) -> str | None:
     """Write the files and say where they are. Returns a line about the rows that have no result, if any."""
-    from ncmi_ns3.campaign import driver, export
+    from ncmi_ns3.campaign import export, lifecycle
 
-    driver.write_files(store, report=True)
+    lifecycle.write_files(store, report=True)
     errors = [row["error"] for row in export.rows(store)]
     failed = [error for error in errors if error]
     empty = f", {len(failed):,} of them without a result," if failed else ""
     typer.echo(f"{len(errors):,} rows{work}{empty} are in {store.folder / 'results.csv'}")
     typer.echo(f"The report is {store.folder / 'report.html'}")
-    return driver.failures(failed, len(errors))
+    return lifecycle.failures(failed, len(errors))

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ncmi_ns3.coding import Decoder
+from ncmi_ns3.protocol.base_station import BaseStation
+from ncmi_ns3.protocol.device import Device
 from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, Storage, build_repair
-from ncmi_ns3.protocol.receiver import Device
-from ncmi_ns3.protocol.sender import Source
 from ncmi_ns3.protocol.session import BASE, NEVER
 from ncmi_ns3.protocol.wire import Original, Repair
 from ncmi_ns3.schemes import Move, Outlook, Scheme
@@ -60,7 +60,7 @@ class _Silence:
         return min(self.on_bearer, self.repairs) >= _DEAF_AFTER
 
 
-class GenieSource(Source):
+class GenieBaseStation(BaseStation):
     """With slotted pacing this is the paper's model: one generation at a time, both links in lockstep."""
 
     def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
@@ -185,7 +185,7 @@ class GenieSource(Source):
         for task in self._tasks.values():
             task.group.outlook = Outlook(spare=not fresh)
             if task.group.missing and (move := cellular_move(task.scheme, task.group)):
-                self._bearer.append(self._launch(now, task, move, self._library.decoder(task.generation)))
+                self._bearer.append(self._launch(now, task, move, self._generations.decoder(task.generation)))
                 return self._encode(now, Link.CELLULAR, self._bearer[-1].message)
         if not fresh:
             return None
@@ -224,7 +224,7 @@ def _local_move_avoiding_failures(task: _Task) -> Move | None:
 
 class GenieDevice(Device):
     def __init__(
-        self, genie: GenieSource, index: int, storage: Storage, observer: Observer, selfish: bool = False
+        self, genie: GenieBaseStation, index: int, storage: Storage, observer: Observer, selfish: bool = False
     ) -> None:
         super().__init__(genie.setup, index, storage, observer, selfish)
         self._genie = genie

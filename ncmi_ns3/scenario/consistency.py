@@ -1,42 +1,20 @@
-"""Checks that involve more than one key, or the disk."""
+"""Checks that involve more than one key."""
 
-import os
 import re
-import stat
 from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import sections
-
-if TYPE_CHECKING:
-    from ncmi_ns3.scenario.model import Scenario
+from ncmi_ns3.scenario.sections import Tables
 
 
-def check(scenario: "Scenario") -> None:
+def check(scenario: Tables) -> None:
     for faults in (_names, _sizes, _devices, _radios, _contradictions):
         for fault in faults(scenario):
             raise InputError(fault)
 
 
-def content_file_bytes(path: Path) -> int:
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise InputError(f"content.file = {str(path)!r}: {error.strerror}") from None
-    for wrong, fault in (
-        (not stat.S_ISREG(status.st_mode), "not a regular file"),
-        (not os.access(path, os.R_OK), "not readable"),
-        (status.st_size == 0, "the file is empty"),
-        (status.st_size > sections.MOST_CONTENT_BYTES, f"more than {sections.MOST_CONTENT_BYTES:,} bytes"),
-    ):
-        if wrong:
-            raise InputError(f"content.file = {str(path)!r}: {fault}")
-    return status.st_size
-
-
-def _names(scenario: "Scenario") -> Iterator[str]:
+def _names(scenario: Tables) -> Iterator[str]:
     for name in scenario.schemes:
         if scenario.schemes.count(name) > 1:
             yield f"schemes: {name!r} is listed twice"
@@ -45,7 +23,7 @@ def _names(scenario: "Scenario") -> Iterator[str]:
             yield f'attributes.{name}: expected a name such as "ns3::WifiPhy::RxNoiseFigure"'
 
 
-def _sizes(scenario: "Scenario") -> Iterator[str]:
+def _sizes(scenario: Tables) -> Iterator[str]:
     content = scenario.content
     key = "content.packets" if content.file is None else "content.file"
     if content.packets > sections.MOST_PACKETS:
@@ -59,7 +37,7 @@ def _sizes(scenario: "Scenario") -> Iterator[str]:
             yield f"cellular.wants holds {max(wanted)}: the content has packets 0 to {content.packets - 1}"
 
 
-def _devices(scenario: "Scenario") -> Iterator[str]:
+def _devices(scenario: Tables) -> Iterator[str]:
     devices, cellular = scenario.devices, scenario.cellular
     for key, values in (
         ("cellular.wants", cellular.wants),
@@ -79,7 +57,7 @@ def _devices(scenario: "Scenario") -> Iterator[str]:
         yield f"devices.radius_m = {devices.radius_m:g}: devices that walk need at least 1"
 
 
-def _radios(scenario: "Scenario") -> Iterator[str]:
+def _radios(scenario: Tables) -> Iterator[str]:
     cellular, wifi = scenario.cellular, scenario.wifi
     if cellular.mcs > sections.HIGHEST_MCS:
         yield (
@@ -97,7 +75,7 @@ def _radios(scenario: "Scenario") -> Iterator[str]:
         yield f"wifi.rate_mbps = {wifi.rate_mbps:g}: {wifi.standard} has {listed}"
 
 
-def _contradictions(scenario: "Scenario") -> Iterator[str]:
+def _contradictions(scenario: Tables) -> Iterator[str]:
     cellular, wifi, repair = scenario.cellular, scenario.wifi, scenario.repair
     if cellular.loss is not None and cellular.wants is not None:
         yield "cellular.loss and cellular.wants both say what is lost; give one of them"

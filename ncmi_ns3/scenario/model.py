@@ -6,33 +6,21 @@ from pathlib import Path
 from typing import Any, Self
 
 import tomli_w
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import consistency, messages, reading, spelling
-from ncmi_ns3.scenario.sections import Cellular, Content, Devices, Repair, Section, Stream, Uplink, Wifi
+from ncmi_ns3.scenario.content_file import content_file_bytes
+from ncmi_ns3.scenario.sections import Section, Tables
 
 
-class Scenario(Section):
+class Scenario(Tables):
     """Every setting of a run, checked. Tables are given as dictionaries::
 
         Scenario(schemes=["batch"], cellular={"loss": 0.4}, devices={"count": 10})
 
     Bad input raises ``InputError``, a ``ValueError`` whose one line names the key.
     """
-
-    schemes: tuple[str, ...] = Field(("batch", "instant"), min_length=1)
-    seed: int = Field(1, ge=1, le=2**31 - 1)
-    run: int = Field(1, ge=0, le=2**31 - 1)
-    content: Content = Content()
-    devices: Devices = Devices()
-    cellular: Cellular = Cellular()
-    uplink: Uplink = Uplink()
-    wifi: Wifi = Wifi()
-    repair: Repair = Repair()
-    stream: Stream = Stream()
-    attributes: dict[str, bool | int | float | str] = Field(default_factory=dict)
-    sweep: dict[str, Any] = Field(default_factory=dict)
 
     def __init__(self, /, **values: Any) -> None:
         values = spelling.normalise(values)
@@ -75,7 +63,7 @@ class Scenario(Section):
         if self.wifi.standard in ("802.11n", "802.11ac") and "rate_mbps" not in self.wifi.model_fields_set:
             self._resolve("wifi", rate_mbps=26.0)
         if self.content.file is not None:
-            size = consistency.content_file_bytes(self.content.file)
+            size = content_file_bytes(self.content.file)
             self._resolve("content", packets=-(-size // self.content.packet_bytes))
 
     def _resolve(self, table: str, **values: object) -> None:

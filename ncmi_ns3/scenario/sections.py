@@ -1,7 +1,7 @@
 """The scenario's tables: each key with its type, range and default. docs/scenario.md explains them."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -106,3 +106,20 @@ class Repair(Section):
 class Stream(Section):
     rate_mbps: float | None = Field(None, ge=0.001, le=1000)
     deadline_ms: float | None = Field(None, gt=0, le=1e9)
+
+
+class Tables(Section):
+    """A scenario's values, each checked alone."""
+
+    schemes: tuple[str, ...] = Field(("batch", "instant"), min_length=1)
+    seed: int = Field(1, ge=1, le=2**31 - 1)
+    run: int = Field(1, ge=0, le=2**31 - 1)
+    content: Content = Content()
+    devices: Devices = Devices()
+    cellular: Cellular = Cellular()
+    uplink: Uplink = Uplink()
+    wifi: Wifi = Wifi()
+    repair: Repair = Repair()
+    stream: Stream = Stream()
+    attributes: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""All that touches ns-3. Importing this package does not load ns-3; using it does."""
+"""The plugin for your own ns-3 script. Importing this package does not load ns-3; using it does."""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING
 __all__ = ["EmbmsHelper", "NcmiDeviceApplication", "NcmiHelper", "NcmiSourceApplication", "load_ns3"]
 
 if TYPE_CHECKING:
-    from ncmi_ns3.sim.applications import NcmiDeviceApplication, NcmiSourceApplication
-    from ncmi_ns3.sim.embms import EmbmsHelper
-    from ncmi_ns3.sim.helper import NcmiHelper
-    from ncmi_ns3.sim.loader import load_ns3
-    from ncmi_ns3.sim.run import simulate as simulate
+    from ncmi_ns3.sim.apps.applications import NcmiDeviceApplication, NcmiSourceApplication
+    from ncmi_ns3.sim.apps.helper import NcmiHelper
+    from ncmi_ns3.sim.radio.embms import EmbmsHelper
+    from ncmi_ns3.sim.runtime.loader import load_ns3
 else:
     _HOMES = {
-        "EmbmsHelper": "embms",
-        "NcmiDeviceApplication": "applications",
-        "NcmiHelper": "helper",
-        "NcmiSourceApplication": "applications",
-        "load_ns3": "loader",
-        "simulate": "run",
+        "EmbmsHelper": "radio.embms",
+        "NcmiDeviceApplication": "apps.applications",
+        "NcmiHelper": "apps.helper",
+        "NcmiSourceApplication": "apps.applications",
+        "load_ns3": "runtime.loader",
     }
 
     def __getattr__(name):

@@ -13,13 +13,13 @@ from unittest import mock
 import psutil
 import pytest
 
-from ncmi_ns3.campaign import driver
-from ncmi_ns3.campaign.pool import LocalPool
+from ncmi_ns3.campaign import lifecycle
+from ncmi_ns3.campaign.workers.pool import LocalPool
+from ncmi_ns3.runs.csvfile import write_csv
+from ncmi_ns3.runs.measures.columns import COLUMNS
+from ncmi_ns3.runs.run import simulate
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import registry
-from ncmi_ns3.sim import simulate
-from ncmi_ns3.sim.summary import COLUMNS
-from ncmi_ns3.sim.tables import write_csv
 from tests.campaign.gated import VARIABLE, Gated
 
 SMALL = Scenario(content={"packets": 8}, devices={"count": 3}, cellular={"loss": 0.4})
@@ -51,7 +51,7 @@ def pool(monkeypatch):
     """Sweeps use one real, warm worker, and ``submitted`` counts its jobs. Schemes may be registered."""
     shared = _shared_pool()
     shared.submitted = 0
-    monkeypatch.setattr(driver, "open_pool", lambda *_: shared)
+    monkeypatch.setattr(lifecycle, "open_pool", lambda *_: shared)
     monkeypatch.setattr(registry, "_registered", {})
     return shared
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from ncmi_ns3 import sweep
-from ncmi_ns3.campaign import cluster
+from ncmi_ns3.campaign.workers import dask_pool
 from ncmi_ns3.errors import SimulationError
 from tests.campaign.helpers import PATIENCE_S, is_alive, small, wait_for
 
@@ -47,7 +47,7 @@ def test_dask_gives_the_same_rows_with_no_shared_disk_though_a_worker_is_killed(
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_S", 0.2)
+    monkeypatch.setattr(dask_pool, "CONNECT_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

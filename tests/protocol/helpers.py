@@ -6,10 +6,10 @@ import random
 from dataclasses import dataclass
 
 from ncmi_ns3.coding import PortableDecoder
-from ncmi_ns3.protocol.device import FeedbackDevice
+from ncmi_ns3.protocol.feedback.base_station import FeedbackBaseStation
+from ncmi_ns3.protocol.feedback.device import FeedbackDevice
 from ncmi_ns3.protocol.node import Link, Observer, Setup
 from ncmi_ns3.protocol.session import MS, NEVER, SECOND, Session
-from ncmi_ns3.protocol.source import FeedbackSource
 from ncmi_ns3.schemes import find_scheme
 
 
@@ -57,7 +57,7 @@ class Network:
         self.random = random.Random(session.seed)
         self.content = self.random.randbytes(session.content_bytes)
         self.setup = Setup(session, find_scheme(scheme), PortableDecoder)
-        self.source = FeedbackSource(self.setup, Memory(session, self.content), Tally())
+        self.source = FeedbackBaseStation(self.setup, Memory(session, self.content), Tally())
         self.stores = [Memory(session) for _ in range(session.devices)]
         self.tallies = [Tally() for _ in self.stores]
         self.devices = [

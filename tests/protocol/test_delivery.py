@@ -5,7 +5,7 @@ from operator import xor
 import pytest
 
 from ncmi_ns3.coding.masks import mask_of
-from ncmi_ns3.protocol.ledger import Ledger
+from ncmi_ns3.protocol.feedback.ledger import Ledger
 from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.protocol.wire import Kind
 from ncmi_ns3.schemes.registry import BUILT_IN

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ncmi_ns3 import InputError, Mix, Scenario, Scheme, Xor, register_scheme, simulate
-from ncmi_ns3.campaign.paper_engines import PAPERS_ASSUMPTIONS
+from ncmi_ns3.paper.engines import PAPERS_ASSUMPTIONS
 from ncmi_ns3.schemes import registry
 from tests.theory.helpers import EXAMPLES, independent_losses
 

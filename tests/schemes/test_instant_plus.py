@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from ncmi_ns3.campaign.paper_cases import Point, draw_case
 from ncmi_ns3.coding.masks import mask_of
+from ncmi_ns3.paper.cases import Point, draw_case
 from ncmi_ns3.schemes import Group
 from ncmi_ns3.schemes.instant_plus import InstantPlus, Neediest
 from ncmi_ns3.schemes.packing import heaviest_xor

@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ncmi_ns3 import Scenario
-from ncmi_ns3.sim import EmbmsHelper, attributes, blocks, bridge
-from ncmi_ns3.sim.loader import glue, load_ns3
-from ncmi_ns3.sim.trial import simulation
+from ncmi_ns3.runs.trial import simulation
+from ncmi_ns3.sim import EmbmsHelper
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.runtime import attributes, bridge
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
 POWER_DBM, NOISE_FIGURE_DB, PRBS = 30.0, 9.0, 100
 # The spectral efficiency of the CQI that asks for each MCS.

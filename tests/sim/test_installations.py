@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from ncmi_ns3 import SimulationError
-from ncmi_ns3.sim.locate import MODULES, find_ns3
+from ncmi_ns3.sim.runtime.locate import MODULES, find_ns3
 from tests.analysis.helpers import csv_rows
 from tests.sim.helpers import python
 

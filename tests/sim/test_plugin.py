@@ -12,10 +12,12 @@ from pathlib import Path
 import pytest
 
 from ncmi_ns3 import InputError, Scenario, SimulationError, simulate
-from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, bridge, load_ns3, topology
-from ncmi_ns3.sim.helper import transfer_of
-from ncmi_ns3.sim.loader import glue
-from ncmi_ns3.sim.trial import simulation
+from ncmi_ns3.runs import topology
+from ncmi_ns3.runs.trial import simulation
+from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, load_ns3
+from ncmi_ns3.sim.apps.helper import transfer_of
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue
 from tests.sim.helpers import ROOT, python, scenario_of, senders_in, tshark
 
 OWN_TOPOLOGY = ROOT / "scratch/own_topology.py"

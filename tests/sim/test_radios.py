@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from ncmi_ns3.sim import blocks, bridge, topology
-from ncmi_ns3.sim.loader import glue
-from ncmi_ns3.sim.shadowing import Shadowing
-from ncmi_ns3.sim.trial import simulation
+from ncmi_ns3.runs import topology
+from ncmi_ns3.runs.trial import simulation
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.radio.shadowing import Shadowing
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue
 from tests.analysis.helpers import csv_rows
 from tests.sim.helpers import folder_of, row_of, scenario_of, tshark
 from tests.sim.references import bearer_losses, native, unicast_block_error_rate

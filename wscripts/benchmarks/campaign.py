@@ -12,10 +12,10 @@ from pathlib import Path
 
 import psutil
 
-from ncmi_ns3.campaign.job import Job
 from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.user_schemes import pack_scheme
-from ncmi_ns3.campaign.worker import Worker
+from ncmi_ns3.campaign.workers.job import Job
+from ncmi_ns3.campaign.workers.worker import Worker
 from ncmi_ns3.scenario import Scenario
 
 SWEEP = Scenario(sweep={"runs": 50, "cellular.mcs": [14, 16, 18, 20]})  # 400 runs, with both default schemes
@@ -56,7 +56,7 @@ def _time_sweeps() -> list[float]:
 
 
 def _memory_bytes() -> list[int]:
-    """After each run, the keeper's resident memory and what its runner does not share with it."""
+    """After each run, the fork server's resident memory and what its runner does not share with it."""
     code, scheme, memory = Code.installed(), pack_scheme("batch"), []
     others = psutil.Process().children()
     with contextlib.closing(Worker()) as worker:
@@ -64,9 +64,9 @@ def _memory_bytes() -> list[int]:
             if error := worker.run(Job(SHORT, run, scheme, code, time_limit_s=60), lambda: True).error:
                 raise SystemExit(error)
             if run % 5 == 0:  # reading it takes longer than a run
-                (keeper,) = (child for child in psutil.Process().children() if child not in others)
-                private = sum(runner.memory_full_info().uss for runner in keeper.children())
-                total = keeper.memory_info().rss + private
+                (server,) = (child for child in psutil.Process().children() if child not in others)
+                private = sum(runner.memory_full_info().uss for runner in server.children())
+                total = server.memory_info().rss + private
             memory.append(total)
     return memory
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from ncmi_ns3 import Scenario, simulate
 from ncmi_ns3.protocol.wire import IP_UDP_BYTES, PORT
-from ncmi_ns3.sim import topology
-from ncmi_ns3.sim.bridge import listed
-from ncmi_ns3.sim.loader import glue
-from ncmi_ns3.sim.trial import simulation
+from ncmi_ns3.runs import topology
+from ncmi_ns3.runs.trial import simulation
+from ncmi_ns3.sim.runtime.bridge import listed
+from ncmi_ns3.sim.runtime.loader import glue
 
 SCENARIO = Scenario(schemes=["batch"], content={"packets": 2048})
 ROUNDS = 5

@@ -1,0 +1,124 @@
+"""A sweep from start to finish."""
+
+import contextlib
+import numbers
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ncmi_ns3.campaign import export
+from ncmi_ns3.campaign.dispatch import Campaign, Tally
+from ncmi_ns3.campaign.grid import Grid, make_grid
+from ncmi_ns3.campaign.progress import Bar
+from ncmi_ns3.campaign.provenance import Code
+from ncmi_ns3.campaign.store import NAME, Store, open_store
+from ncmi_ns3.campaign.user_schemes import pack_scheme
+from ncmi_ns3.campaign.workers.pool import MOST_JOBS, LocalPool, Pool
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    scenario: Scenario | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = True,
+) -> "pd.DataFrame":
+    """Simulate the grid of ``scenario.sweep``, and return a row for each point, run and scheme.
+
+    With ``out``, results are kept in that folder as they arrive, and only those that it lacks are simulated.
+    ``jobs`` is the number of workers on this machine, by default one for each core; ``scheduler`` is the
+    address of a Dask scheduler to use instead. A run that fails has an ``error``, and gives a warning.
+    """
+    scenario = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+    with run_sweep(scenario, out, jobs, scheduler, progress) as (store, tally):
+        if out is not None:
+            write_files(store, report)
+        frame = export.to_frame(store)
+    for caution in (failures(frame["error"].dropna().tolist(), len(frame)), imprecision(tally)):
+        if caution:
+            warnings.warn(caution, stacklevel=2)
+    return frame
+
+
+@contextlib.contextmanager
+def run_sweep(
+    scenario: Scenario,
+    out: str | os.PathLike[str] | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> Iterator[tuple[Store, Tally]]:
+    """Check everything, simulate what is missing, and give the store while it is still locked."""
+    _check_workers(jobs, scheduler)
+    grid = make_grid(scenario)
+    schemes = [pack_scheme(name) for name in grid.base.schemes]
+    if grid.options.traces and out is None:
+        raise InputError("sweep.traces needs a folder to write them to")
+    code = Code.installed()
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="ncmi-")) if out is None else out
+        store = stack.enter_context(open_store(Path(folder)))
+        with contextlib.closing(Bar(progress)) as bar:
+            tally = Campaign(grid, code, schemes, store, bar).run(lambda: open_pool(grid, jobs, scheduler))
+        yield store, tally
+
+
+def open_existing(folder: Path) -> contextlib.AbstractContextManager[Store]:
+    if not (folder / NAME).is_file():
+        raise InputError(f"{folder}: expected the folder of a sweep, which has a {NAME}")
+    return open_store(folder)
+
+
+def open_pool(grid: Grid, jobs: int | None, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return LocalPool(jobs)
+    from ncmi_ns3.campaign.workers.dask_pool import DaskPool
+
+    return DaskPool(scheduler, grid.files)
+
+
+def write_files(store: Store, report: bool) -> None:
+    export.write_tables(store)
+    if report:
+        from ncmi_analysis import write_report
+
+        write_report(store.folder)
+
+
+def failures(errors: list[str], rows: int) -> str | None:
+    return f"{len(errors):,} of {rows:,} rows have no result; the first: {errors[0]}" if errors else None
+
+
+def imprecision(tally: Tally) -> str | None:
+    if not tally.imprecise:
+        return None
+    others = f" and {len(tally.imprecise) - 1:,} more" if len(tally.imprecise) > 1 else ""
+    return (
+        f"sweep.precision was not reached for {tally.imprecise[0]}{others}: "
+        "sweep.max_runs is too few, or a scheme never gave sweep.precision_of"
+    )
+
+
+def _check_workers(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is not None and scheduler is not None:
+        raise InputError("give jobs for this machine or a scheduler for a cluster, not both")
+    if jobs is not None and not (isinstance(jobs, numbers.Integral) and 1 <= int(jobs) <= MOST_JOBS):
+        raise InputError(f"jobs = {jobs!r}: expected a whole number from 1 to {MOST_JOBS:,}")
+    if scheduler is None:
+        return
+    # Given no address, Dask would start a cluster of its own.
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f"scheduler = {scheduler!r}: expected an address such as tcp://host:8786")
+    if find_spec("distributed") is None:
+        raise InputError("a scheduler needs Dask: in the project's folder, pip install '.[cluster]'")

@@ -1,0 +1,1 @@
+"""Where a sweep's rows are simulated: in processes on this machine, or on a Dask cluster."""

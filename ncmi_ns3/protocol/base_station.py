@@ -1,0 +1,81 @@
+"""What the base station does under any coordination: stage one, and the pacing of slots."""
+
+from abc import ABC, abstractmethod
+
+from ncmi_ns3.protocol.generation_cache import GenerationCache
+from ncmi_ns3.protocol.node import Node, Observer, Readable, Setup
+from ncmi_ns3.protocol.wire import Original
+
+
+class BaseStation(Node, ABC):
+    """The bearer pulls: it asks for a datagram whenever a subframe has room, so none waits in a queue."""
+
+    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
+        super().__init__(setup, observer)
+        self._generations = GenerationCache(setup, content)
+        self._next_packet = 0
+        self._payloads = b""
+        self._start: int | None = None
+        self._slot_used: int | None = None
+        #: Generations whose stage one has been handed to the bearer in full.
+        self.horizon = 0
+        #: Nothing more will be sent, unless a report brings news.
+        self.finished = False
+        self.blind_repairs = 0
+
+    @abstractmethod
+    def pull(self, now: int) -> bytes | None:
+        """The next datagram for the bearer, if there is one."""
+
+    @abstractmethod
+    def sent(self, now: int) -> None:
+        """The bearer has finished the oldest datagram pulled."""
+
+    @abstractmethod
+    def receive(self, now: int, datagram: bytes) -> None:
+        """A datagram has come over the uplink."""
+
+    def overhear(self, now: int, datagram: bytes) -> None:
+        """Count a datagram that was still on its way when the transfer ended."""
+        if message := self._parse(now, datagram):
+            self._observer.received(now, message, len(datagram), None)
+
+    def cannot_hear(self, device: int) -> bool:
+        """Whether this node has long waited in vain for a report from the device."""
+        return False
+
+    @property
+    def stage_one_over(self) -> bool:
+        return self.horizon == self.session.generations
+
+    def _slot_free(self, now: int) -> bool:
+        if not self.session.slot_ns:
+            return True
+        if self._slot_used is None:
+            self._use_slot(now)  # what is left of the first slot may be too short for a packet
+        return now // self.session.slot_ns != self._slot_used
+
+    def _use_slot(self, now: int) -> None:
+        if self.session.slot_ns:
+            self._slot_used = now // self.session.slot_ns
+
+    def _original_ready(self, now: int) -> bool:
+        if self._start is None:
+            self._start = now
+        released = self._start + self._next_packet * self.session.release_ns <= now
+        return released and not self.stage_one_over
+
+    @property
+    def _mid_generation(self) -> bool:
+        return self._next_packet % self.session.generation != 0
+
+    def _original(self, now: int) -> Original:
+        generation, index = divmod(self._next_packet, self.session.generation)
+        if index == 0:
+            self._payloads = self._generations.padded(generation)
+        step = self.session.packet_bytes
+        self._next_packet += 1
+        if index + 1 == self.session.size(generation):
+            self.horizon += 1
+        self._use_slot(now)
+        return Original(generation, index, self._payloads[index * step : (index + 1) * step])

@@ -1,0 +1,1 @@
+"""Coordination by statuses, in which a node knows only what it received."""

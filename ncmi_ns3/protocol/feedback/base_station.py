@@ -1,0 +1,157 @@
+"""The base station under feedback."""
+
+import math
+import random
+from collections import Counter, deque
+from collections.abc import Iterator
+
+from ncmi_ns3.coding.masks import full_mask
+from ncmi_ns3.protocol.base_station import BaseStation
+from ncmi_ns3.protocol.feedback.device_estimate import DeviceEstimate
+from ncmi_ns3.protocol.feedback.group_view import GroupView
+from ncmi_ns3.protocol.feedback.ledger import Entry, Ledger
+from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
+from ncmi_ns3.protocol.session import MS, derive_seed
+from ncmi_ns3.protocol.wire import Holding, Poll, Status
+from ncmi_ns3.schemes import Move, Outlook
+
+# Reports made at one time can arrive this far apart, as the uplink's grants fall.
+_UPLINK_JITTER_NS = 10 * MS
+_BUSY = Outlook(spare=False)
+
+
+class FeedbackBaseStation(BaseStation):
+    """Sends, in this order of priority: repairs, new content, repairs that only spare capacity justifies,
+    a poll, and blind repairs for the devices that it cannot hear."""
+
+    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
+        super().__init__(setup, content, observer)
+        session = self.session
+        self._random = random.Random(derive_seed(session.seed, "source"))
+        self._view = GroupView(setup, session.report_period_ns + _UPLINK_JITTER_NS)
+        self._estimates = [DeviceEstimate(session) for _ in range(session.devices)]
+        self._bearer: deque[Entry | None] = deque()
+        self._poll_ns = self._review_ns = 0
+        self._blind = self._blind_moves()
+
+    def receive(self, now: int, datagram: bytes) -> None:
+        status = self._parse(now, datagram)
+        if status is None:
+            return
+        if not isinstance(status, Status) or status.horizon > self.horizon:
+            self._observer.rejected(now)
+            return
+        self._observer.received(now, status, len(datagram), None)
+        if not self.ignores_control():
+            self._estimates[status.sender].take(now, status)
+            self._view.take(now, status)
+            self.finished = self.finished and not self._worth_serving(now)
+
+    def sent(self, now: int) -> None:
+        if entry := self._bearer.popleft():
+            entry.done_ns = now
+
+    def pull(self, now: int) -> bytes | None:
+        if self.finished or not self._slot_free(now):
+            return None
+        if now >= self._review_ns:
+            self._forget_the_silent(now)
+        ledgers = [ledger for ledger in self._view.ledgers.values() if self._view.is_ready(ledger, now)]
+        for ledger in ledgers:
+            if move := ledger.cellular_move(_BUSY):
+                return self._repair(now, ledger, move)
+        if self._original_ready(now) and (self._mid_generation or self._window_open(now)):
+            return self._new_content(now)
+        backlog: Counter[int] = Counter()
+        for ledger in ledgers:
+            if move := ledger.cellular_move(self._spare_outlook(ledger, backlog)):
+                return self._repair(now, ledger, move)
+        return self._when_idle(now)
+
+    def cannot_hear(self, device: int) -> bool:
+        return self._estimates[device].silent
+
+    def _new_content(self, now: int) -> bytes:
+        horizon = self.horizon
+        datagram = self._encode(now, Link.CELLULAR, self._original(now))
+        self._bearer.append(None)
+        if self.horizon > horizon:
+            for estimate in self._estimates:
+                if estimate.base >= horizon:
+                    estimate.heard_ns = estimate.progress_ns = now
+        return datagram
+
+    def _repair(self, now: int, ledger: Ledger, move: Move) -> bytes:
+        decoder = self._generations.decoder(ledger.generation)
+        repair = build_repair(move, ledger.generation, ledger.size, decoder, self._random.randbytes)
+        self._bearer.append(ledger.record(repair))
+        self._use_slot(now)
+        return self._encode(now, Link.CELLULAR, repair)
+
+    def _when_idle(self, now: int) -> bytes | None:
+        if now >= self._poll_ns and any(estimate.base < self.horizon for estimate in self._estimates):
+            self._poll_ns = now + self.session.report_period_ns
+            self._bearer.append(None)
+            return self._encode(now, Link.CELLULAR, Poll(self.horizon))
+        if not self.stage_one_over:
+            return None
+        if self._unheard() and (blind := next(self._blind, None)):
+            self.blind_repairs += 1
+            return self._repair(now, *blind)
+        self.finished = not self._worth_serving(now)
+        return None
+
+    def _window_open(self, now: int) -> bool:
+        """A device that is stuck, or silent, no longer holds the others back."""
+        session = self.session
+        return not any(
+            estimate.base + session.window <= self.horizon
+            and now - estimate.progress_ns < session.patience_ns
+            for estimate in self._estimates
+        )
+
+    def _worth_serving(self, now: int) -> bool:
+        """Even a silent device is worth a poll: it may be in a fade that outlasts the blind repairs."""
+        return any(
+            estimate.base < self.horizon and now - estimate.progress_ns < self.session.final_patience_ns
+            for estimate in self._estimates
+        )
+
+    def _forget_the_silent(self, now: int) -> None:
+        session = self.session
+        self._review_ns = now + session.report_period_ns
+        for device, estimate in enumerate(self._estimates):
+            if estimate.base < self.horizon and now - estimate.heard_ns > session.patience_ns:
+                estimate.silent = True
+                self._view.forget(device)
+            elif estimate.base < self.horizon and now - estimate.progress_ns > session.final_patience_ns:
+                self._view.forget(device)
+
+    def _spare_outlook(self, ledger: Ledger, backlog: Counter[int]) -> Outlook:
+        """For the device that WiFi would finish last. ``backlog`` sums needs over older generations."""
+        drain_s, delay_s = -math.inf, 0.0
+        for device, unseen in ledger.unseen.items():
+            if unseen:
+                backlog[device] += unseen.bit_count()
+                estimate = self._estimates[device]
+                own_drain_s = estimate.wifi_drain_s(backlog[device])
+                if own_drain_s > drain_s:
+                    drain_s, delay_s = own_drain_s, estimate.cellular_delay_s()
+        return Outlook(True, max(drain_s, 0.0), delay_s)
+
+    def _unheard(self) -> list[int]:
+        return [device for device, estimate in enumerate(self._estimates) if estimate.silent]
+
+    def _blind_moves(self) -> Iterator[tuple[Ledger, Move]]:
+        """Rounds over the content, as if the silent devices still lacked all that they never confirmed."""
+        for _ in range(self.session.blind_rounds):
+            for generation in range(self.session.generations):
+                ledger = Ledger(self.setup, generation, 0)
+                everything = Holding(full_mask(ledger.size), full_mask(ledger.size))
+                for device in self._unheard():
+                    status = self._estimates[device].status
+                    ledger.report(device, (status and status.holding(generation)) or everything, 0, True)
+                for _ in range(ledger.size):
+                    if not ledger.needed_mask() or not (move := ledger.cellular_move(Outlook())):
+                        break
+                    yield ledger, move

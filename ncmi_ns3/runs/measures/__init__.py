@@ -1,0 +1,1 @@
+"""The rows of summary.csv and devices.csv."""

@@ -1,0 +1,51 @@
+"""Two times to compare a run with: stage one alone, and the cut-set limit."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncmi_ns3.protocol import wire
+from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.runtime.loader import glue
+
+
+def stage_one_ns(transfer: Transfer) -> int:
+    """How long the transfer would take if nothing were lost."""
+    session = transfer.session
+    return int(_bearer_times(transfer, np.ceil(np.arange(session.packets) * session.release_ns))[-1])
+
+
+def cut_set_ns(transfer: Transfer) -> int:
+    """No scheme could finish sooner, even with free feedback and repairs that are never lost.
+
+    Round the group, the bearer must repeat each packet that someone lost and no cooperating device got.
+    Round one device, the bearer and WiFi together must bring as many packets as it lost.
+    """
+    session, logs = transfer.session, transfer.record.devices
+    got = np.array([np.frombuffer(log.got_original, bool) for log in logs])
+    helpers = [log.node not in transfer.settings.devices.selfish for log in logs]
+    # One coded packet can serve several selfish devices, so only the neediest counts.
+    beyond_help = int((~got & ~got[helpers].any(axis=0)).sum(axis=1).max())
+    most_lost = int((~got).sum(axis=1).max())
+
+    repairs = np.arange(beyond_help, most_lost + 1)
+    bearer_ns = _bearer_times(transfer, np.zeros(session.packets + most_lost))[session.packets - 1 + repairs]
+    wifi_ns = (most_lost - repairs) * glue().BroadcastAirtimeNs(transfer.links.wifi[0], _ip_bytes(transfer))
+    return max(int(np.maximum(bearer_ns, wifi_ns).min()), stage_one_ns(transfer))
+
+
+def _ip_bytes(transfer: Transfer) -> int:
+    """Of the shortest datagram that carries a packet."""
+    return wire.original_bytes(transfer.session.packet_bytes) + wire.IP_UDP_BYTES
+
+
+def _bearer_times(transfer: Transfer, release_ns: NDArray[np.float64]) -> NDArray[np.int64]:
+    """When packets that are released at these times would arrive. Both count from the first one's sending."""
+    start_ns, cellular = transfer.record.sent_ns[0], transfer.settings.cellular
+    ready_ns = start_ns + release_ns.astype(np.int64)
+    if slot_ns := transfer.session.slot_ns:
+        # Each packet takes the slot of its first MBSFN subframe, or else the one after its predecessor's.
+        order = np.arange(len(ready_ns))
+        slots = np.maximum.accumulate(blocks.next_subframes(cellular, ready_ns) // slot_ns - order) + order
+        ready_ns = np.maximum(ready_ns, slots * slot_ns)
+    return blocks.arrival_times(cellular, _ip_bytes(transfer), ready_ns) - start_ns

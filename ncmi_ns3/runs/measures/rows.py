@@ -1,0 +1,145 @@
+"""The rows of summary.csv and devices.csv, from a finished transfer."""
+
+import ipaddress
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from ncmi_ns3.protocol.node import Link
+from ncmi_ns3.protocol.session import MS
+from ncmi_ns3.protocol.wire import Kind
+from ncmi_ns3.runs.measures import limit
+from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
+from ncmi_ns3.runs.measures.delays import measure_delays
+from ncmi_ns3.runs.watcher import reason
+from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog, NodeLog
+from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.runtime.loader import glue
+
+Row = dict[str, Any]
+_REPAIRS = (Kind.XOR, Kind.CODED)
+_CONTROL = (Kind.STATUS, Kind.POLL)
+
+
+def summary_row(labels: Row, transfer: Transfer, meter: Any) -> Row:
+    """``labels`` has the columns that say which row it is."""
+    record = transfer.record
+    logs, originals = record.devices, len(record.sent_ns)
+    repairs = [log.count(Link.WIFI, *_REPAIRS) for log in logs]
+    row = {
+        **labels,
+        "devices": len(logs),
+        "slots": len(record.repair_slots) if transfer.session.slot_ns else None,
+        "stage_one_packets": originals,
+        "stage_one_loss": _stage_one_loss(transfer),
+        "cellular_repairs": record.source.count(Link.CELLULAR, *_REPAIRS),
+        "wifi_repairs": sum(repairs),
+        "blind_repairs": transfer.source.blind_repairs,
+        "cellular_airtime_ms": float(transfer.links.bearer.subframesUsed),
+        "wifi_airtime_ms": meter.airtimeNs / MS,
+        "useless_receptions": sum(log.useless for log in logs),
+        "fairness": sum(repairs) ** 2 / len(logs) / sum(n * n for n in repairs) if any(repairs) else None,
+        **_times(transfer),
+        **_traffic([record.source, *logs]),
+        **measure_delays(record, logs, transfer.settings.stream.deadline_ms),
+        **_losses(transfer, meter),
+    }
+    return _tidy(row, COLUMNS)
+
+
+def device_row(transfer: Transfer, log: DeviceLog, position_m: Sequence[float]) -> Row:
+    record, links, index = transfer.record, transfer.links, log.node
+    row = {
+        "device": index,
+        "x_m": position_m[0],
+        "y_m": position_m[1],
+        "mbms_address": address_of(links.mbms[1 + index]),
+        "wifi_address": address_of(links.wifi[index]),
+        "uplink_address": address_of(links.uplink[1 + index]) if links.uplink else None,
+        "completed": log.completed_ns != NOT_YET,
+        "completion_ms": (log.completed_ns - record.sent_ns[0]) / MS if log.completed_ns != NOT_YET else None,
+        "reason": reason(transfer, log),
+        "stage_one_lost": _lost(transfer, log),
+        "packets_decoded": log.packets_decoded,
+        "mbms_received": log.mbms_received,
+        "wifi_received": log.wifi_received,
+        "wifi_sent": log.count(Link.WIFI),
+        "uplink_sent": log.count(Link.UPLINK),
+        "uplink_delivered": record.source.statuses[index],
+        "wifi_repairs": log.count(Link.WIFI, *_REPAIRS),
+        "useless_receptions": log.useless,
+        **measure_delays(record, [log], transfer.settings.stream.deadline_ms),
+    }
+    return _tidy(row, DEVICE_COLUMNS)
+
+
+def address_of(device: Any) -> str:
+    return str(ipaddress.IPv4Address(glue().AddressOf(device, False)))
+
+
+def _tidy(row: Row, columns: Sequence[str]) -> Row:
+    """Nine decimals keep all that was measured, and hide the last bits of floating-point sums."""
+    return {name: round(row[name], 9) if isinstance(row[name], float) else row[name] for name in columns}
+
+
+def _stage_one_loss(transfer: Transfer) -> float | None:
+    """A device that has left misses packets that no radio lost."""
+    stayers = [log for log in transfer.record.devices if log.left_ns == NOT_YET]
+    sent = len(transfer.record.sent_ns) * len(stayers)
+    return sum(_lost(transfer, log) for log in stayers) / sent if sent else None
+
+
+def _lost(transfer: Transfer, log: DeviceLog) -> int:
+    return len(transfer.record.sent_ns) - log.got_original.count(1)
+
+
+def _times(transfer: Transfer) -> Row:
+    record = transfer.record
+    ends_ns = [log.completed_ns - record.sent_ns[0] for log in record.devices if log.completed_ns != NOT_YET]
+    done = len(ends_ns) == len(record.devices)
+    return {
+        "completed": done,
+        "devices_completed": len(ends_ns),
+        "finishers_ms": max(ends_ns) / MS if ends_ns else None,
+        "total_ms": max(ends_ns) / MS if done else None,
+        "repair_ms": (max(ends_ns) - limit.stage_one_ns(transfer)) / MS if done else None,
+        "limit_ms": limit.cut_set_ns(transfer) / MS if done else None,
+        "goodput_mbps": 8e3 * transfer.session.content_bytes / max(ends_ns) if done else None,
+    }
+
+
+def _traffic(logs: Sequence[NodeLog]) -> Row:
+    by_link = {f"{link}_bytes": sum(log.count(link, in_bytes=True) for log in logs) for link in Link}
+    control_bytes = sum(log.count(None, *_CONTROL, in_bytes=True) for log in logs)
+    return {
+        **by_link,
+        "control_packets": sum(log.count(None, *_CONTROL) for log in logs),
+        "control_bytes": control_bytes,
+        "control_share": control_bytes / sum(by_link.values()) if any(by_link.values()) else None,
+    }
+
+
+def _losses(transfer: Transfer, meter: Any) -> Row:
+    source, logs = transfer.record.source, transfer.record.devices
+    refused = int(transfer.links.bearer.queueDrops)
+    missed = collisions = 0
+    for sender, receiver in itertools.permutations(range(len(logs)), 2):
+        alone, overlapping = (meter.Sent(sender, overlapped) for overlapped in (False, True))
+        heard_alone, heard_overlapping = (
+            meter.Received(sender, receiver, overlapped) for overlapped in (False, True)
+        )
+        missed += alone - heard_alone + overlapping - heard_overlapping
+        # A receiver that never hears this sender would have missed those frames anyway.
+        if heard_alone or heard_overlapping or not alone:
+            collisions += overlapping - heard_overlapping
+    return {
+        "cellular_channel_losses": sum(
+            source.count(Link.CELLULAR) - refused - log.mbms_received for log in logs
+        ),
+        "cellular_queue_drops": refused,
+        "wifi_channel_losses": missed - collisions,
+        "wifi_collisions": collisions,
+        "wifi_queue_drops": sum(endpoint.queueDrops + endpoint.Unsent() for endpoint in transfer.endpoints),
+        "uplink_losses": sum(log.count(Link.UPLINK) for log in logs) - sum(source.statuses),
+        "rejected_datagrams": sum(log.rejections for log in (source, *logs)),
+    }

@@ -1,0 +1,130 @@
+"""A run: every scheme of a scenario in turn, and the folder of results."""
+
+import functools
+import json
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ncmi_analysis
+from ncmi_ns3.protocol import wire
+from ncmi_ns3.protocol.session import MS
+from ncmi_ns3.runs.csvfile import write_csv
+from ncmi_ns3.runs.folder import staged
+from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
+from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial
+from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.runtime.loader import load_ns3
+from ncmi_ns3.sim.runtime.locate import find_ns3
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+Progress = Callable[[str, float], object]
+
+
+@dataclass(frozen=True)
+class Result:
+    #: The rows of summary.csv, one per scheme. What is undefined is None.
+    rows: list[dict[str, Any]]
+    #: The rows of each scheme's devices.csv.
+    devices: dict[str, list[dict[str, Any]]]
+
+    @property
+    def summary(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.rows)
+
+
+def simulate(
+    scenario: Scenario | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    traces: bool = True,
+    report: bool = True,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Run each of the scenario's schemes in ns-3. With ``out``, write the run folder there.
+
+    ``overwrite`` lets it replace an earlier run. ``progress(scheme, share)`` is told how much is decoded.
+    """
+    scenario = checked_scenario(scenario, "simulate") or Scenario()
+    for scheme in scenario.schemes:
+        find_scheme(scheme)
+    if out is None:
+        return _result(_run_all(scenario, None, False, progress))
+    with staged(Path(out), overwrite) as folder:
+        write_report = _load_with_reporter() if report else None
+        trials = _run_all(scenario, folder, traces, progress)
+        write_csv(folder / "summary.csv", COLUMNS, (trial.row for trial in trials.values()))
+        (folder / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8", errors="backslashreplace")
+        manifest = _manifest(scenario, trials[scenario.schemes[0]], traces)
+        (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
+        if write_report:
+            write_report(folder)
+    return _result(trials)
+
+
+def _load_with_reporter() -> Callable[[Path], Path]:
+    """Import pandas and matplotlib while ns-3 loads."""
+    with ThreadPoolExecutor(1) as pool:
+        reporter = pool.submit(lambda: ncmi_analysis.write_report)
+        load_ns3()
+    return reporter.result()
+
+
+def _run_all(
+    scenario: Scenario, folder: Path | None, traces: bool, progress: Progress | None
+) -> dict[str, Trial]:
+    check_attributes(scenario)
+    trials = {}
+    for scheme in scenario.schemes:
+        own = folder and folder / scheme
+        if own:
+            own.mkdir()
+        trials[scheme] = run_trial(
+            scenario, scheme, own, traces, progress and functools.partial(progress, scheme)
+        )
+        if own:
+            write_csv(own / "devices.csv", DEVICE_COLUMNS, trials[scheme].devices)
+    return trials
+
+
+def _result(trials: dict[str, Trial]) -> Result:
+    return Result(
+        [trial.row for trial in trials.values()], {name: trial.devices for name, trial in trials.items()}
+    )
+
+
+def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:
+    session, file = trial.session, scenario.content.file
+    return {
+        "format": FORMAT,
+        "kind": "run",
+        "package_version": version("ncmi-ns3"),
+        "ns3_version": find_ns3().version,
+        "wire_version": wire.VERSION,
+        "schemes": scenario.schemes,
+        "devices": session.devices,
+        "session": session.number,
+        "port": wire.PORT,
+        "traces": traces,
+        "slot_ms": session.slot_ns // MS or None,
+        "content": {
+            "sha256": trial.content_sha256(),
+            "bytes": session.content_bytes,
+            "packets": session.packets,
+            "packet_bytes": session.packet_bytes,
+            "generation": session.generation,
+            "name": file and file.name,
+        },
+        "addresses": trial.addresses,
+    }

@@ -1,0 +1,113 @@
+"""One scheme, once, in a simulation of its own."""
+
+import contextlib
+import functools
+import math
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.errors import InputError, SimulationError
+from ncmi_ns3.protocol.session import MS, Session
+from ncmi_ns3.runs import topology
+from ncmi_ns3.runs.measures import rows
+from ncmi_ns3.runs.measures.wifi_meter import watch_wifi
+from ncmi_ns3.runs.watcher import Watcher
+from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.sim.apps.helper import NcmiHelper, transfer_of
+from ncmi_ns3.sim.runtime import attributes
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+
+
+@dataclass(frozen=True)
+class Trial:
+    row: rows.Row
+    devices: list[rows.Row]
+    session: Session
+    addresses: dict[str, str | None]
+    #: Reads the whole content, so it is left for those who ask.
+    content_sha256: Callable[[], str]
+
+
+def start_ns(scenario: Scenario) -> int:
+    """The first frame after the phones have attached. That takes 2 ms each, or 6 ms in the narrowest cell."""
+    each_ms = 3 if scenario.cellular.prbs >= 25 else 8
+    return 10 * MS * math.ceil((50 + each_ms * scenario.devices.count) / 10)
+
+
+@contextlib.contextmanager
+def simulation(scenario: Scenario) -> Iterator[Any]:
+    """ns-3 with the scenario's seed and run, left afterwards as it was found."""
+    ns = load_ns3()
+    _require_idle_simulator()
+    seeds = ns.RngSeedManager
+    with contextlib.ExitStack() as stack:
+        stack.callback(seeds.SetSeed, seeds.GetSeed())
+        stack.callback(seeds.SetRun, seeds.GetRun())
+        stack.callback(ns.Simulator.Destroy)
+        seeds.SetSeed(scenario.seed)
+        seeds.SetRun(scenario.run)
+        yield ns
+
+
+def _require_idle_simulator() -> None:
+    if load_ns3().NodeList.GetNNodes():
+        raise SimulationError("this process has a simulation of its own; call Simulator.Destroy() first")
+
+
+def run_trial(
+    scenario: Scenario,
+    scheme: str,
+    folder: Path | None = None,
+    traces: bool = False,
+    progress: Callable[[float], object] | None = None,
+) -> Trial:
+    """``folder`` gets the received files and, with ``traces``, the events, captures and flows."""
+    with simulation(scenario) as ns, contextlib.ExitStack() as files:
+        net = topology.build(scenario)
+        helper = NcmiHelper(scheme)
+        helper.Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
+        transfer = transfer_of(helper)
+        meter = watch_wifi(transfer.links.wifi, net.background)
+        if folder and scenario.content.file:
+            helper.SaveReceived(folder / "received")
+        if folder and traces:
+            (folder / "pcap").mkdir()
+            net.embms.EnablePcap(f"{folder}/pcap/")
+            helper.EnablePcap(f"{folder}/pcap/")
+            monitor = helper.EnableFlowMonitor()
+            transfer.events = files.enter_context((folder / "events.csv").open("w", encoding="ascii"))
+        Watcher(transfer, start_ns(scenario), progress)
+        ns.Simulator.Run()
+
+        if folder and traces and not glue().WriteFlows(monitor, os.fsencode(folder / "flowmon.xml")):
+            raise SimulationError("flowmon.xml could not be written; is the disk full?")
+        links, places = transfer.links, net.positions_m.tolist()
+        return Trial(
+            rows.summary_row({"scheme": scheme, "seed": scenario.seed, "run": scenario.run}, transfer, meter),
+            [rows.device_row(transfer, log, places[log.node]) for log in transfer.record.devices],
+            transfer.session,
+            {
+                "base_mbms": rows.address_of(links.mbms[0]),
+                "base_uplink": rows.address_of(links.uplink[0]) if links.uplink else None,
+            },
+            transfer.content.sha256,
+        )
+
+
+def check_attributes(scenario: Scenario) -> None:
+    if scenario.attributes:
+        attributes.check(scenario.attributes)
+        _require_idle_simulator()
+        _rehearse(tuple(scenario.attributes.items()))
+
+
+@functools.cache
+def _rehearse(values: tuple[tuple[str, Any], ...]) -> None:
+    """Some values parse, and make ns-3 abort only when it uses them: the name of a scheduler, for one."""
+    small = Scenario(attributes=dict(values), content={"packets": 1}, cellular={"wants": [[0], []]})
+    if message := attributes.abort_message(lambda: bool(run_trial(small, "batch"))):
+        names = ", ".join(f"{name} = {value!r}" for name, value in values)
+        raise InputError(f"attributes: ns-3 cannot run with {names}: {message}")

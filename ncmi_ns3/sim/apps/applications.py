@@ -1,0 +1,178 @@
+"""ns-3 applications: thin adapters between sockets and the state machines. Importing this loads ns-3."""
+
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.protocol.genie import GenieDevice
+from ncmi_ns3.protocol.node import Link
+from ncmi_ns3.protocol.session import MS, NEVER
+from ncmi_ns3.protocol.wire import PORT, is_original
+from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+
+_Application: Any = load_ns3().Application
+
+
+class NcmiSourceApplication(_Application):  # type: ignore[misc]
+    """The base station's end of a transfer. ``NcmiHelper`` installs it."""
+
+    def __init__(self, transfer: Transfer) -> None:
+        super().__init__()
+        self._end = _SourceEnd(transfer)
+
+    def StartApplication(self) -> None:
+        bridge.wake_at(glue().NowNs(), self._end.start)
+
+    def StopApplication(self) -> None:
+        self._end.stopped = True
+
+
+class NcmiDeviceApplication(_Application):  # type: ignore[misc]
+    """A phone's end of a transfer. ``NcmiHelper`` installs it."""
+
+    def __init__(self, transfer: Transfer, index: int) -> None:
+        super().__init__()
+        self._end = _DeviceEnd(transfer, index)
+
+    def StartApplication(self) -> None:
+        bridge.wake_at(glue().NowNs(), self._end.start)
+
+    def StopApplication(self) -> None:
+        bridge.wake_at(glue().NowNs(), self._end.leave)
+
+
+# The work is done in plain objects, which ns-3 reaches through the bridge: there an exception is
+# caught, and an attribute is found faster than on a class of cppyy's.
+
+
+class _SourceEnd:
+    def __init__(self, transfer: Transfer) -> None:
+        self._transfer = transfer
+        self.stopped = False
+
+    def start(self, now: int) -> int:
+        transfer, native = self._transfer, glue()
+        self._machine = transfer.source
+        _ = transfer.devices  # the genie must know them all, even those that start late
+        self._token = bridge.token(receive=self._receive, sent=self._sent, pull=self._pull)
+        self._endpoint = _listen(transfer.links.mbms[0], self._token)
+        self._address = _address(transfer.links.mbms[0], broadcast=True)
+        settings = transfer.settings
+        self._stage_one_fate = native.EXPOSED if settings.cellular.wants is None else native.SCRIPTED
+        self._stage_two_fate = native.SPARED if settings.repair.lossless else native.EXPOSED
+        transfer.links.bearer.PullFrom(self._token)
+        return NEVER
+
+    def _pull(self, now: int) -> int:
+        if self.stopped or self._transfer.halted:
+            return False
+        if datagram := self._machine.pull(now):
+            fate = self._stage_one_fate if is_original(datagram) else self._stage_two_fate
+            self._endpoint.Send(self._address, datagram, len(datagram), fate)
+        return not self._machine.finished
+
+    def _sent(self, now: int) -> int:
+        if not (self.stopped or self._transfer.halted):
+            self._machine.sent(now)
+        return NEVER
+
+    def _receive(self, now: int, datagram: bytes) -> int:
+        if self.stopped or self._transfer.halted:
+            self._machine.overhear(now, datagram)
+        else:
+            finished = self._machine.finished
+            self._machine.receive(now, datagram)
+            if finished and not self._machine.finished:
+                self._transfer.links.bearer.PullFrom(self._token)
+        return NEVER
+
+
+class _DeviceEnd:
+    def __init__(self, transfer: Transfer, index: int) -> None:
+        self._transfer = transfer
+        self._index = index
+        self._gone = False
+
+    def start(self, now: int) -> int:
+        transfer, links = self._transfer, self._transfer.links
+        self._machine = transfer.devices[self._index]
+        token = bridge.token(self._wake, self._receive, self._sent)
+        self._endpoint = _listen(links.wifi[self._index], token)
+        self._endpoint.WatchWifi(links.wifi[self._index])
+        transfer.endpoints.append(self._endpoint)
+        self._neighbours = _address(links.wifi[self._index], broadcast=True)
+        _address(links.mbms[1 + self._index])
+        self._source = _address(links.uplink[0]) if links.uplink else 0
+        if isinstance(self._machine, GenieDevice):
+            self._machine.flush = self._flush
+        for departure in transfer.settings.devices.leaves:
+            if departure.device == self._index:
+                bridge.wake_at(now + round(departure.at_ms * MS), self._switch_off)
+        return NEVER
+
+    def leave(self, now: int) -> int:
+        transfer = self._transfer
+        if not (self._gone or transfer.halted):
+            transfer.record.devices[self._index].left(now)
+            transfer.devices[self._index].leave()
+            self._gone = True
+        return NEVER
+
+    def _switch_off(self, now: int) -> int:
+        if not self._transfer.halted:
+            self._transfer.links.bearer.SwitchOff(self._index)
+            glue().EraseOnWifi(self._transfer.links.wifi[self._index], bridge.erasures(1, 0))
+        return self.leave(now)
+
+    def _receive(self, now: int, datagram: bytes) -> int:
+        machine = self._machine
+        if self._gone:
+            return machine.deadline
+        if self._transfer.halted:
+            machine.overhear(now, datagram)
+            return NEVER
+        machine.receive(now, datagram)
+        if machine.outbox:
+            self._flush()
+        return machine.deadline
+
+    def _sent(self, now: int) -> int:
+        if self._transfer.halted:
+            return NEVER
+        self._machine.sent(now)
+        return self._flush()
+
+    def _wake(self, now: int) -> int:
+        if self._transfer.halted:
+            return NEVER
+        self._machine.wake(now)
+        return self._flush()
+
+    def _flush(self) -> int:
+        for link, datagram in self._machine.outbox:
+            if link is Link.WIFI:
+                self._endpoint.SendOnWifi(self._neighbours, datagram, len(datagram))
+            else:
+                self._endpoint.Send(self._source, datagram, len(datagram), 0)
+        self._machine.outbox.clear()
+        return self._machine.deadline
+
+
+def _listen(device: Any, token: int) -> Any:
+    _address(device)
+    endpoint = bridge.keep(glue().Endpoint(device.GetNode(), token, PORT))
+    if not endpoint.Listen():
+        raise InputError(
+            f"node {device.GetNode().GetId()}: UDP port {PORT} is taken; a node runs one transfer"
+        )
+    return endpoint
+
+
+def _address(device: Any, broadcast: bool = False) -> int:
+    address = int(glue().AddressOf(device, broadcast))
+    if not address:
+        raise InputError(
+            f"device {device.GetIfIndex()} of node {device.GetNode().GetId()} has no IPv4 address"
+        )
+    return address

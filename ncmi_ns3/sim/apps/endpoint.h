@@ -1,0 +1,165 @@
+// An application's sockets and timer. All decisions are Python's.
+#pragma once
+
+#include "ns3/flow-id-tag.h"
+#include "ns3/inet-socket-address.h"
+#include "ns3/node.h"
+#include "ns3/queue-disc.h"
+#include "ns3/socket.h"
+#include "ns3/traffic-control-layer.h"
+#include "ns3/wifi-mpdu.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
+
+#include "../radio/wifi.h"
+#include "../runtime/bridge.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace ns3
+{
+enum WifiMacDropReason : uint8_t; // of wifi-mac.h, which MacOf avoids
+}
+
+namespace ncmi
+{
+
+// Each answer from Python is the time at which to send it WAKE.
+class Endpoint
+{
+  public:
+    Endpoint(ns3::Ptr<ns3::Node> node, int64_t token, uint16_t port)
+        : m_socket(ns3::Socket::CreateSocket(node, ns3::TypeId::LookupByName("ns3::UdpSocketFactory"))),
+          m_token(token),
+          m_port(port)
+    {
+        m_socket->SetAllowBroadcast(true);
+    }
+
+    // Says whether the port was free.
+    bool Listen()
+    {
+        m_socket->SetRecvCallback(CallbackOf<&Endpoint::OnReadable>(this));
+        return m_socket->Bind(ns3::InetSocketAddress(ns3::Ipv4Address::GetAny(), m_port)) == 0;
+    }
+
+    // Reports SENT when this device has finished, or dropped, a frame from SendOnWifi.
+    void WatchWifi(ns3::Ptr<ns3::NetDevice> device)
+    {
+        auto wifi = ns3::DynamicCast<ns3::WifiNetDevice>(device);
+        wifi->GetPhy()->TraceConnectWithoutContext("PhyTxEnd", CallbackOf<&Endpoint::OnFrameGone>(this));
+        MacOf(device)->TraceConnectWithoutContext("DroppedMpdu", CallbackOf<&Endpoint::OnDrop>(this));
+        auto control = device->GetNode()->GetObject<ns3::TrafficControlLayer>();
+        control->TraceConnectWithoutContext("TcDrop", CallbackOf<&Endpoint::OnRefused>(this));
+        if (auto disc = control->GetRootQueueDiscOnDevice(device))
+        {
+            disc->TraceConnectWithoutContext("Drop", CallbackOf<&Endpoint::OnDiscDrop>(this));
+        }
+    }
+
+    // A `tag` other than 0 travels with the packet as a FlowIdTag.
+    void Send(uint32_t address, const char* data, uint32_t length, uint32_t tag)
+    {
+        auto packet = ns3::Create<ns3::Packet>(reinterpret_cast<const uint8_t*>(data), length);
+        if (tag)
+        {
+            packet->AddPacketTag(ns3::FlowIdTag(tag));
+        }
+        SendPacket(address, packet);
+    }
+
+    void SendOnWifi(uint32_t address, const char* data, uint32_t length)
+    {
+        auto packet = ns3::Create<ns3::Packet>(reinterpret_cast<const uint8_t*>(data), length);
+        m_unsent.push_back(packet->GetUid());
+        if (!SendPacket(address, packet))
+        {
+            OnRefused(packet);
+        }
+    }
+
+    size_t Unsent() const
+    {
+        return m_unsent.size();
+    }
+
+    uint64_t queueDrops = 0;
+
+  private:
+    bool SendPacket(uint32_t address, ns3::Ptr<ns3::Packet> packet)
+    {
+        return m_socket->SendTo(packet, 0, ns3::InetSocketAddress(ns3::Ipv4Address(address), m_port)) >= 0;
+    }
+
+    void OnReadable(ns3::Ptr<ns3::Socket> socket)
+    {
+        while (auto packet = socket->Recv())
+        {
+            m_buffer.resize(packet->GetSize());
+            packet->CopyData(m_buffer.data(), m_buffer.size());
+            Arm(Notify(m_token, RECEIVE, m_buffer.data(), m_buffer.size()));
+        }
+    }
+
+    void OnDrop(ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu> mpdu)
+    {
+        OnRefused(mpdu->GetPacket());
+    }
+
+    void OnDiscDrop(ns3::Ptr<const ns3::QueueDiscItem> item)
+    {
+        OnRefused(item->GetPacket());
+    }
+
+    void OnRefused(ns3::Ptr<const ns3::Packet> packet)
+    {
+        queueDrops += std::count(m_unsent.begin(), m_unsent.end(), packet->GetUid());
+        OnFrameGone(packet);
+    }
+
+    void OnFrameGone(ns3::Ptr<const ns3::Packet> packet)
+    {
+        if (auto at = std::find(m_unsent.begin(), m_unsent.end(), packet->GetUid()); at != m_unsent.end())
+        {
+            m_unsent.erase(at);
+            // Not at once: the radio is still in the middle of changing state.
+            ns3::Simulator::ScheduleNow(CallOf<&Endpoint::OnSent>(this));
+        }
+    }
+
+    void OnSent()
+    {
+        Arm(Notify(m_token, SENT));
+    }
+
+    // Most deadlines are put off before they come, so an event that is too early is left to look again.
+    void Arm(int64_t deadlineNs)
+    {
+        m_deadlineNs = deadlineNs;
+        if (deadlineNs < m_timerNs)
+        {
+            m_timer.Cancel();
+            m_timerNs = deadlineNs;
+            m_timer = ns3::Simulator::Schedule(ns3::NanoSeconds(std::max<int64_t>(deadlineNs - NowNs(), 0)),
+                                               CallOf<&Endpoint::OnTimer>(this));
+        }
+    }
+
+    void OnTimer()
+    {
+        m_timerNs = NEVER;
+        Arm(m_deadlineNs <= NowNs() ? Notify(m_token, WAKE) : m_deadlineNs);
+    }
+
+    ns3::Ptr<ns3::Socket> m_socket;
+    int64_t m_token;
+    uint16_t m_port;
+    std::vector<uint8_t> m_buffer;
+    std::vector<uint64_t> m_unsent;
+    ns3::EventId m_timer;
+    int64_t m_timerNs = NEVER;
+    int64_t m_deadlineNs = NEVER;
+};
+
+} // namespace ncmi

@@ -1,0 +1,165 @@
+// Taps on the nodes' IP layers: FlowMonitor for broadcasts, and a capture of what arrives at one address.
+#pragma once
+
+#include "ns3/flow-monitor.h"
+#include "ns3/flow-probe.h"
+#include "ns3/ipv4-flow-classifier.h"
+#include "ns3/ipv4.h"
+#include "ns3/node.h"
+
+#include "../runtime/captures.h"
+
+#include <fstream>
+#include <map>
+#include <vector>
+
+namespace ncmi
+{
+
+// FlowMonitor's own probe ignores broadcasts, and forgets a packet when it first arrives. This one
+// reports a packet once for each intended receiver, as if it had been sent to that receiver's address.
+class BroadcastFlows
+{
+  public:
+    explicit BroadcastFlows(uint16_t port)
+        : monitor(ns3::CreateObject<ns3::FlowMonitor>()),
+          m_classifier(ns3::Create<ns3::Ipv4FlowClassifier>()),
+          m_port(port)
+    {
+        monitor->AddFlowClassifier(m_classifier);
+        monitor->StartRightNow();
+    }
+
+    ~BroadcastFlows()
+    {
+        monitor->Dispose(); // it and its probes hold each other
+    }
+
+    void Watch(ns3::Ptr<ns3::Node> node)
+    {
+        auto probe = ns3::Create<Probe>(this, node->GetId());
+        auto ipv4 = node->GetObject<ns3::Ipv4>();
+        ipv4->TraceConnectWithoutContext("SendOutgoing", CallbackOf<&Probe::OnSend>(PeekPointer(probe)));
+        ipv4->TraceConnectWithoutContext("LocalDeliver", CallbackOf<&Probe::OnDeliver>(PeekPointer(probe)));
+    }
+
+    // Packets sent to `destination` are meant for this node, whose own address is `address`.
+    void AddReceiver(uint32_t destination, uint32_t node, uint32_t address)
+    {
+        m_receivers[destination][node] = address;
+    }
+
+    ns3::Ptr<ns3::FlowMonitor> monitor;
+
+  private:
+    using Table = std::map<uint32_t, uint32_t>;
+
+    // One sender's packets to one destination.
+    struct Stream
+    {
+        Table flowOfNode;
+        Table packetOfIdentification;
+    };
+
+    struct Probe : ns3::FlowProbe
+    {
+        Probe(BroadcastFlows* flows, uint32_t node)
+            : FlowProbe(flows->monitor),
+              flows(flows),
+              node(node)
+        {
+        }
+
+        void OnSend(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload, uint32_t)
+        {
+            Stream* stream = flows->StreamOf(header, payload);
+            if (!stream)
+            {
+                return;
+            }
+            ns3::Ipv4Header unicast = header;
+            for (auto [receiver, address] : flows->m_receivers[header.GetDestination().Get()])
+            {
+                if (receiver != node)
+                {
+                    uint32_t& flow = stream->flowOfNode[receiver];
+                    uint32_t& packet = stream->packetOfIdentification[header.GetIdentification()];
+                    unicast.SetDestination(ns3::Ipv4Address(address));
+                    flows->m_classifier->Classify(unicast, payload, &flow, &packet);
+                    m_flowMonitor->ReportFirstTx(this, flow, packet, payload->GetSize() + header.GetSerializedSize());
+                }
+            }
+        }
+
+        void OnDeliver(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload, uint32_t)
+        {
+            if (Stream* stream = flows->StreamOf(header, payload); stream && stream->flowOfNode.count(node))
+            {
+                m_flowMonitor->ReportLastRx(this,
+                                            stream->flowOfNode[node],
+                                            stream->packetOfIdentification[header.GetIdentification()],
+                                            payload->GetSize() + header.GetSerializedSize());
+            }
+        }
+
+        BroadcastFlows* flows;
+        uint32_t node;
+    };
+
+    Stream* StreamOf(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload)
+    {
+        constexpr uint8_t UDP = 17;
+        uint8_t ports[4];
+        bool ours = header.GetProtocol() == UDP && payload->CopyData(ports, 4) == 4 &&
+                    (ports[0] << 8 | ports[1]) == m_port && (ports[2] << 8 | ports[3]) == m_port;
+        return ours ? &m_streams[uint64_t(header.GetSource().Get()) << 32 | header.GetDestination().Get()] : nullptr;
+    }
+
+    ns3::Ptr<ns3::Ipv4FlowClassifier> m_classifier;
+    uint16_t m_port;
+    std::map<uint32_t, Table> m_receivers;
+    std::map<uint64_t, Stream> m_streams;
+};
+
+// Whatever has not arrived by now counts as lost. Says whether the file was written.
+inline bool
+WriteFlows(ns3::Ptr<ns3::FlowMonitor> monitor, const std::string& path)
+{
+    monitor->CheckForLostPackets(ns3::Seconds(0));
+    std::ofstream file(path, std::ios::binary);
+    file.precision(15); // by default, times would have six digits
+    file << "<?xml version=\"1.0\" ?>\n";
+    monitor->SerializeToXmlStream(file, 0, true, true);
+    file.close();
+    return !file.fail();
+}
+
+class ArrivalTap
+{
+  public:
+    ArrivalTap(ns3::Ptr<ns3::Node> node, uint32_t address)
+        : m_address(address)
+    {
+        node->GetObject<ns3::Ipv4>()->TraceConnectWithoutContext("LocalDeliver",
+                                                                 CallbackOf<&ArrivalTap::OnDeliver>(this));
+    }
+
+    Capture capture;
+
+  private:
+    void OnDeliver(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload, uint32_t)
+    {
+        if (header.GetDestination().Get() == m_address)
+        {
+            auto packet = payload->Copy();
+            packet->AddHeader(header);
+            std::vector<uint8_t> bytes(packet->GetSize());
+            packet->CopyData(bytes.data(), bytes.size());
+            capture.Write(bytes.data(), bytes.size());
+        }
+    }
+
+    uint32_t m_address;
+};
+
+} // namespace ncmi

@@ -1,0 +1,155 @@
+"""Installs a transfer on nodes that have their radios."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.protocol.session import SECOND
+from ncmi_ns3.protocol.wire import PORT
+from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
+from ncmi_ns3.sim.radio.embms import Cell
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.bridge import listed
+from ncmi_ns3.sim.runtime.captures import RADIOTAP, RAW_IP, capture_path, open_capture
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+
+
+class NcmiHelper:
+    """One transfer by one scheme, set by the scenario's ``content``, ``repair`` and ``stream`` tables.
+
+    Without a scenario, it takes that of the ``EmbmsHelper``. ``on_progress(device, packets, time_s)`` is
+    called whenever a device has decoded more, and ``on_complete(device, time_s)`` when it has everything.
+    """
+
+    def __init__(
+        self,
+        scheme: str = "batch",
+        scenario: Scenario | None = None,
+        *,
+        on_progress: Callable[[int, int, float], object] | None = None,
+        on_complete: Callable[[int, float], object] | None = None,
+    ) -> None:
+        if not isinstance(scheme, str):
+            raise InputError("NcmiHelper takes a scheme's name first, such as 'batch', then the scenario")
+        self._scheme = find_scheme(scheme)
+        self._scenario = checked_scenario(scenario, "NcmiHelper")
+        self._on_progress = on_progress
+        self._on_complete = on_complete
+        self._installed: Transfer | None = None
+
+    def Install(self, mbms: Any, wifi: Any, uplink: Any = None) -> Any:
+        """Takes what ``EmbmsHelper`` returned, and the phones' WiFi devices in the phones' order.
+
+        The genie needs no uplink. Returns an ``ApplicationContainer``, the source first.
+        """
+        from ncmi_ns3.sim.apps.applications import NcmiDeviceApplication, NcmiSourceApplication
+
+        if self._installed is not None:
+            raise InputError("an NcmiHelper installs one transfer, and this one has; make another")
+        if not mbms.GetN():
+            raise InputError("NcmiHelper.Install: there are no eMBMS devices in the container")
+        cell = Cell.of(mbms.Get(0))
+        links = Links(cell.bearer, listed(mbms), listed(wifi), [] if uplink is None else listed(uplink))
+        settings = _settings(self._scenario or cell.scenario, cell, len(links.mbms) - 1)
+        _check(links, settings)
+        transfer = self._installed = Transfer(settings, self._scheme, links)
+        bridge.at_destroy(self._forget)
+        if on_progress := self._on_progress:
+            transfer.on_decoded = lambda log, now: on_progress(log.node, log.packets_decoded, now / SECOND)
+        if on_complete := self._on_complete:
+            transfer.on_completed.append(lambda log, now: on_complete(log.node, now / SECOND))
+
+        container = load_ns3().ApplicationContainer()
+        for index, device in enumerate(links.mbms, -1):
+            application = (
+                NcmiSourceApplication(transfer) if index < 0 else NcmiDeviceApplication(transfer, index)
+            )
+            container.Add(_hand_over(application, device.GetNode()))
+        return container
+
+    def AssignStreams(self, stream: int) -> int:
+        """Fix the stream of the coefficients, the jitter and the random content. Returns 1."""
+        self._transfer("AssignStreams").stream = stream
+        return 1
+
+    def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
+        """Write ``PREFIX-device-N-wifi.pcap`` and ``PREFIX-base-uplink.pcap``."""
+        links = self._transfer("EnablePcap").links
+        for index, device in enumerate(links.wifi):
+            glue().CaptureWifi(device, capture_path(prefix, f"device-{index}-wifi", RADIOTAP))
+        address = glue().AddressOf(links.uplink[0], False) if links.uplink else 0
+        tap = bridge.keep(glue().ArrivalTap(_node_with_stack(links.mbms[0], "EnablePcap"), address))
+        open_capture(tap.capture, prefix, "base-uplink", RAW_IP)
+
+    def EnableFlowMonitor(self) -> Any:
+        """A ``FlowMonitor`` with a flow for each sender and receiver. Call it once addresses are assigned."""
+        links, native = self._transfer("EnableFlowMonitor").links, glue()
+        flows = bridge.keep(native.BroadcastFlows(PORT))
+        for device in links.mbms:
+            flows.Watch(_node_with_stack(device, "EnableFlowMonitor"))
+        for devices, broadcast in ((links.mbms[1:], True), (links.wifi, True), (links.uplink[:1], False)):
+            for device in devices:
+                own = native.AddressOf(device, False)
+                if not own:
+                    raise InputError("NcmiHelper.EnableFlowMonitor: assign IPv4 addresses first")
+                flows.AddReceiver(native.AddressOf(device, broadcast), device.GetNode().GetId(), own)
+        return flows.monitor
+
+    def SaveReceived(self, folder: str | os.PathLike[str]) -> None:
+        """Each device that finishes writes what it decoded to ``FOLDER/device-N.bin``."""
+        transfer = self._transfer("SaveReceived")
+        transfer.received_folder = Path(folder)
+        transfer.received_folder.mkdir(parents=True, exist_ok=True)
+
+    def _forget(self) -> None:
+        self._installed = None
+
+    def _transfer(self, method: str) -> Transfer:
+        if self._installed is None:
+            raise InputError(f"NcmiHelper.{method}: call Install first")
+        return self._installed
+
+
+def transfer_of(helper: NcmiHelper) -> Transfer:
+    """For the package's own runs, which measure more than the helper shows."""
+    return helper._transfer("Install")
+
+
+def _hand_over(application: Any, node: Any) -> Any:
+    """From here on ns-3 owns the application, and deletes it with the last pointer to it."""
+    application.__python_owns__ = False
+    # cppyy keeps a table of objects by address. Deleted from C++, ours would stay in it, and corrupt
+    # the heap when the address is next used. So it is held until this call has struck it out.
+    bridge.at_destroy(application.__destruct__)
+    return bridge.keep(glue().Adopt(node, application))
+
+
+def _settings(scenario: Scenario, cell: Cell, phones: int) -> Settings:
+    """The bearer's settings and the number of phones are facts of what was installed."""
+    if scenario is not cell.scenario or scenario.devices.count != phones:
+        scenario = scenario.with_values({"cellular": cell.site.cellular, "devices.count": phones})
+    return Settings(scenario.content, scenario.devices, scenario.cellular, scenario.repair, scenario.stream)
+
+
+def _check(links: Links, settings: Settings) -> None:
+    def nodes(devices: list[Any]) -> list[int]:
+        return [device.GetNode().GetId() for device in devices]
+
+    if nodes(links.wifi) != nodes(links.mbms[1:]) or not all(map(glue().IsWifi, links.wifi)):
+        raise InputError("NcmiHelper.Install: expected one WiFi device for each phone, in the phones' order")
+    if links.uplink and nodes(links.uplink) != nodes(links.mbms):
+        raise InputError(
+            "NcmiHelper.Install: expected uplink devices of the base station, then of each phone"
+        )
+    if not links.uplink and settings.repair.coordination == "feedback":
+        raise InputError("NcmiHelper.Install: feedback needs the devices of EmbmsHelper.InstallUplink")
+
+
+def _node_with_stack(device: Any, method: str) -> Any:
+    if not glue().HasInternetStack(device.GetNode()):
+        raise InputError(f"NcmiHelper.{method}: install an internet stack first")
+    return device.GetNode()

@@ -1,0 +1,134 @@
+"""One transfer: the devices that it runs on, and the state machines of all its nodes."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TextIO
+
+from ncmi_ns3.coding.native import NativeDecoder
+from ncmi_ns3.protocol import wire
+from ncmi_ns3.protocol.base_station import BaseStation
+from ncmi_ns3.protocol.device import Device
+from ncmi_ns3.protocol.feedback.base_station import FeedbackBaseStation
+from ncmi_ns3.protocol.feedback.device import FeedbackDevice
+from ncmi_ns3.protocol.genie import GenieBaseStation, GenieDevice
+from ncmi_ns3.protocol.node import Node, Setup
+from ncmi_ns3.protocol.session import MS, SECOND, Session, derive_seed
+from ncmi_ns3.scenario import sections
+from ncmi_ns3.scenario.content_file import content_file_bytes
+from ncmi_ns3.schemes import Scheme
+from ncmi_ns3.sim.apps.content import Content, Copy
+from ncmi_ns3.sim.apps.record import DeviceLog, Record
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue
+from ncmi_ns3.sim.runtime.seeds import seed_of_stream
+
+
+@dataclass(frozen=True)
+class Links:
+    """ns-3's devices. The base station's is the first of ``mbms`` and of ``uplink``, which may be empty."""
+
+    bearer: Any
+    mbms: list[Any]
+    wifi: list[Any]
+    uplink: list[Any]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The tables that a transfer acts on. ``cellular`` is that of the installed bearer."""
+
+    content: sections.Content
+    devices: sections.Devices
+    cellular: sections.Cellular
+    repair: sections.Repair
+    stream: sections.Stream
+
+
+class Transfer:
+    """Its parts are made on first use, so that the seed, stream and outputs can be set after Install."""
+
+    def __init__(self, settings: Settings, scheme: type[Scheme], links: Links) -> None:
+        self.settings = settings
+        self.links = links
+        self._scheme = scheme
+        # Unless streams are assigned, this is what tells the sessions of two base stations apart.
+        self.stream = int(links.mbms[0].GetNode().GetId())
+        self.events: TextIO | None = None
+        self.received_folder: Path | None = None
+        self.on_decoded: Callable[[DeviceLog, int], object] | None = None
+        self.on_completed: list[Callable[[DeviceLog, int], object]] = []
+        #: Once set, nodes only count what still arrives.
+        self.halted = False
+        #: The glue's endpoints of the devices' applications that have started.
+        self.endpoints: list[Any] = []
+
+    @cached_property
+    def session(self) -> Session:
+        settings, wifi = self.settings, self.links.wifi[0]
+        content, repair, stream = settings.content, settings.repair, settings.stream
+        repair_bytes = wire.repair_bytes(content.packet_bytes, content.generation) + wire.IP_UDP_BYTES
+        status_bytes = wire.status_bytes(content.generation, 2) + wire.IP_UDP_BYTES
+        wifi_packet_ns, wifi_status_ns = (
+            glue().BroadcastAirtimeNs(wifi, size) + glue().ContentionNs(wifi)
+            for size in (repair_bytes, status_bytes)
+        )
+        wifi_slot_ns = MS * math.ceil((wifi_packet_ns + wifi_status_ns) / MS)
+        slot_ns = max(blocks.surest_packet_ns(settings.cellular, repair_bytes), wifi_slot_ns)
+        return Session(
+            content_file_bytes(content.file) if content.file else content.packets * content.packet_bytes,
+            content.packet_bytes,
+            content.generation,
+            devices=len(self.links.wifi),
+            seed=seed_of_stream(self.stream, "protocol"),
+            cellular_packet_ns=blocks.mean_packet_ns(settings.cellular, repair_bytes),
+            wifi_packet_ns=wifi_packet_ns,
+            wifi_status_ns=wifi_status_ns,
+            slot_ns=slot_ns if repair.pacing == "slotted" else 0,
+            release_ns=content.packet_bytes * 8e3 / stream.rate_mbps if stream.rate_mbps else 0.0,
+            window_setting=repair.window,
+            blind_rounds=repair.blind_rounds,
+            give_up_ns=round(repair.give_up_s * SECOND),
+        )
+
+    @cached_property
+    def content(self) -> Content:
+        return Content(self.session, self.settings.content.file, seed_of_stream(self.stream, "content"))
+
+    @cached_property
+    def record(self) -> Record:
+        record = Record(self.session, self.events)
+        record.on_decoded, record.on_completed = self.on_decoded, self.on_completed
+        return record
+
+    @cached_property
+    def source(self) -> BaseStation:
+        kind = GenieBaseStation if self.settings.repair.coordination == "genie" else FeedbackBaseStation
+        source = kind(Setup(self.session, self._scheme, NativeDecoder), self.content, self.record.source)
+        self._lose_control(source, "source")
+        return source
+
+    @cached_property
+    def devices(self) -> list[Device]:
+        return [self._device(log) for log in self.record.devices]
+
+    def _device(self, log: DeviceLog) -> Device:
+        index, source = log.node, self.source
+        path = self.received_folder and self.received_folder / f"device-{index}.bin"
+        copy = Copy(self.session, self.content, index, path)
+        bridge.at_destroy(copy.discard)
+        selfish = index in self.settings.devices.selfish
+        if isinstance(source, GenieBaseStation):
+            return GenieDevice(source, index, copy, log, selfish)
+        device = FeedbackDevice(source.setup, index, copy, log, selfish)
+        self._lose_control(device, index)
+        return device
+
+    def _lose_control(self, node: Node, name: int | str) -> None:
+        if loss := self.settings.repair.control_loss:
+            draw = random.Random(derive_seed(self.session.seed, "control", name)).random
+            node.ignores_control = lambda: draw() < loss

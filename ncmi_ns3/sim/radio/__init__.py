@@ -1,0 +1,1 @@
+"""The cell's bearer and uplink, WiFi, and the channels under them."""

@@ -1,0 +1,375 @@
+// The eMBMS bearer: one transport block per MBSFN subframe, broadcast through ns-3's LTE PHY.
+#pragma once
+
+#include "ns3/boolean.h"
+#include "ns3/flow-id-tag.h"
+#include "ns3/lte-chunk-processor.h"
+#include "ns3/lte-control-messages.h"
+#include "ns3/lte-radio-bearer-tag.h"
+#include "ns3/lte-spectrum-phy.h"
+#include "ns3/mac48-address.h"
+#include "ns3/node.h"
+#include "ns3/spectrum-channel.h"
+#include "ns3/virtual-net-device.h"
+
+#include "../runtime/captures.h"
+#include "blocks.h"
+#include "propagation.h"
+
+#include <memory>
+#include <numeric>
+
+namespace ncmi
+{
+
+constexpr uint16_t M_RNTI = 0xFFFD;
+constexpr size_t QUEUE_BYTES = 100000;
+constexpr uint16_t IPV4 = 0x0800;
+
+// What may happen to a packet, carried to the bearer in a FlowIdTag. Only the source application's
+// packets have one. SPARED and SCRIPTED exist for the paper's assumptions.
+enum Fate : uint32_t
+{
+    OTHER_TRAFFIC = 0,
+    EXPOSED = 0x4E430000,
+    SPARED,
+    SCRIPTED,
+};
+
+// Carries IP over the bearer. The base station's also leads to the Python object of its cell.
+class MbmsDevice : public ns3::VirtualNetDevice
+{
+  public:
+    int64_t cell = 0;
+};
+
+// The address of the cell whose base station has this device, or 0.
+inline int64_t
+CellOf(ns3::Ptr<ns3::NetDevice> device)
+{
+    auto* mbms = dynamic_cast<MbmsDevice*>(ns3::PeekPointer(device));
+    return mbms ? mbms->cell : 0;
+}
+
+// A node's attachment to the MBMS carrier: a PHY, and above it the device that carries IP.
+struct Radio
+{
+    Radio(ns3::Ptr<ns3::Node> node, ns3::Ptr<ns3::SpectrumChannel> channel)
+        : device(ns3::CreateObject<MbmsDevice>()),
+          phy(ns3::CreateObject<ns3::LteSpectrumPhy>())
+    {
+        device->SetAddress(ns3::Mac48Address::Allocate());
+        device->SetNeedsArp(false);
+        device->SetIsPointToPoint(false);
+        device->SetMtu(2296); // as WiFi's, so that one repair fits either link
+        node->AddDevice(device);
+        phy->SetDevice(device);
+        phy->SetMobility(node->GetObject<ns3::MobilityModel>());
+        phy->SetChannel(channel);
+        phy->SetCellId(1);
+    }
+
+    ~Radio()
+    {
+        phy->Dispose();
+    }
+
+    ns3::Ptr<MbmsDevice> device;
+    ns3::Ptr<ns3::LteSpectrumPhy> phy;
+    Capture capture;
+};
+
+class Bearer
+{
+  public:
+    Bearer(ns3::Ptr<ns3::Node> base,
+           const Carrier& carrier,
+           uint32_t prbs,
+           uint32_t mcs,
+           uint32_t subframes,
+           double powerDbm)
+        : m_carrier(carrier),
+          m_base(base, carrier.channel),
+          m_mcs(mcs),
+          m_subframes(subframes),
+          m_blockBytes(BlockBits(mcs, prbs) / 8),
+          m_resourceBlocks(prbs),
+          m_segmenter(m_blockBytes)
+    {
+        std::iota(m_resourceBlocks.begin(), m_resourceBlocks.end(), 0);
+        m_base.phy->SetTxPowerSpectralDensity(
+            ns3::LteSpectrumValueHelper::CreateTxPowerSpectralDensity(EARFCN, prbs, powerDbm, m_resourceBlocks));
+        m_base.device->SetSendCallback(CallbackOf<&Bearer::Enqueue>(this));
+    }
+
+    void SetCell(int64_t address)
+    {
+        m_base.device->cell = address;
+    }
+
+    // An `erasure` of 0 or more is the chance of losing each IP packet, in place of radio errors.
+    void AddDevice(ns3::Ptr<ns3::Node> node, double noiseFigureDb, double erasure)
+    {
+        Receiver& receiver = *m_receivers.emplace_back(std::make_unique<Receiver>(this, node, erasure));
+        auto phy = receiver.phy;
+        phy->SetNoisePowerSpectralDensity(
+            ns3::LteSpectrumValueHelper::CreateNoisePowerSpectralDensity(EARFCN,
+                                                                         m_resourceBlocks.size(),
+                                                                         noiseFigureDb));
+        phy->SetHarqPhyModule(ns3::Create<ns3::LteHarqPhy>()); // unused, but dereferenced unchecked
+        phy->SetTransmissionMode(0);
+        auto sinr = ns3::Create<ns3::LteChunkProcessor>();
+        sinr->AddCallback(CallbackOf<&ns3::LteSpectrumPhy::UpdateSinrPerceived>(PeekPointer(phy)));
+        phy->AddDataSinrChunkProcessor(sinr);
+        phy->SetLtePhyRxDataEndOkCallback(CallbackOf<&Receiver::OnBlock>(&receiver));
+        receiver.device->SetSendCallback(CallbackOf<&Bearer::Refuse>(this));
+        m_carrier.channel->AddRx(phy);
+    }
+
+    // Radio 0 is the base station's; the devices' follow.
+    ns3::Ptr<ns3::NetDevice> GetDevice(uint32_t radio)
+    {
+        return GetRadio(radio).device;
+    }
+
+    Capture& GetCapture(uint32_t radio)
+    {
+        return GetRadio(radio).capture;
+    }
+
+    // The device loses the nth SCRIPTED packet.
+    void ScriptLoss(uint32_t device, uint32_t n)
+    {
+        Bytes& script = m_receivers[device]->script;
+        script.resize(std::max<size_t>(script.size(), n + 1));
+        script[n] = true;
+    }
+
+    void SwitchOff(uint32_t device)
+    {
+        m_receivers[device]->on = false;
+    }
+
+    int64_t AssignStreams(int64_t stream)
+    {
+        // Fading takes up to two. With room for both, its choice does not change the draws of erasures.
+        int64_t next = stream + std::max<int64_t>(m_carrier.loss->AssignStreams(stream), 2);
+        for (auto& receiver : m_receivers)
+        {
+            next += receiver->phy->AssignStreams(next);
+            receiver->random->SetStream(next++);
+        }
+        return next - stream;
+    }
+
+    // Sends `token` PULL whenever a subframe has room, until it answers 0, and SENT for each of its packets.
+    void PullFrom(int64_t token)
+    {
+        m_source = token;
+        m_pulling = true;
+        Wake();
+    }
+
+    bool IsIdle() const
+    {
+        return !m_segmenter.QueuedBytes() && !m_finished;
+    }
+
+    Capture macCapture;
+    uint64_t subframesUsed = 0;
+    uint64_t queueDrops = 0;
+
+  private:
+    struct Receiver : Radio
+    {
+        Receiver(Bearer* bearer, ns3::Ptr<ns3::Node> node, double erasure)
+            : Radio(node, bearer->m_carrier.channel),
+              bearer(bearer),
+              erasure(erasure),
+              random(ns3::CreateObject<ns3::UniformRandomVariable>())
+        {
+        }
+
+        void Expect(bool exposed)
+        {
+            if (bool wanted = exposed && erasure < 0; wanted != radioErrors)
+            {
+                radioErrors = wanted;
+                phy->SetAttribute("DataErrorModelEnabled", ns3::BooleanValue(wanted));
+            }
+            phy->AddExpectedTb(M_RNTI, 1, bearer->m_blockBytes, bearer->m_mcs, bearer->m_resourceBlocks, 0, 0, 0, true);
+        }
+
+        void OnBlock(ns3::Ptr<ns3::Packet> packet)
+        {
+            block.resize(packet->GetSize());
+            packet->CopyData(block.data(), block.size());
+            reassembler.Take(block, bearer->Opportunity(), [this](const Bytes& sdu) {
+                if (on && !Erased())
+                {
+                    capture.Write(sdu.data(), sdu.size());
+                    device->Receive(ns3::Create<ns3::Packet>(sdu.data(), sdu.size()),
+                                    IPV4,
+                                    bearer->m_base.device->GetAddress(),
+                                    device->GetBroadcast(),
+                                    ns3::NetDevice::PACKET_BROADCAST);
+                }
+            });
+        }
+
+        bool Erased()
+        {
+            if (bearer->m_fate == SCRIPTED)
+            {
+                return ++scripted <= script.size() && script[scripted - 1];
+            }
+            return bearer->m_fate != SPARED && erasure > 0 && random->GetValue() < erasure;
+        }
+
+        Bearer* bearer;
+        double erasure;
+        ns3::Ptr<ns3::UniformRandomVariable> random;
+        Reassembler reassembler;
+        Bytes block;
+        Bytes script;
+        size_t scripted = 0;
+        bool radioErrors = true;
+        bool on = true;
+    };
+
+    Radio& GetRadio(uint32_t radio)
+    {
+        return radio ? *m_receivers[radio - 1] : m_base;
+    }
+
+    int64_t Opportunity() const
+    {
+        int64_t subframe = NowNs() / SUBFRAME_NS;
+        return subframe / 10 * __builtin_popcount(m_subframes) +
+               __builtin_popcount(m_subframes & ((1 << subframe % 10) - 1));
+    }
+
+    bool Refuse(ns3::Ptr<ns3::Packet>, const ns3::Address&, const ns3::Address&, uint16_t)
+    {
+        return false;
+    }
+
+    bool Enqueue(ns3::Ptr<ns3::Packet> packet, const ns3::Address&, const ns3::Address&, uint16_t protocol)
+    {
+        if (protocol != IPV4)
+        {
+            return false;
+        }
+        if (m_segmenter.QueuedBytes() + packet->GetSize() > QUEUE_BYTES)
+        {
+            ++queueDrops;
+            return false;
+        }
+        ns3::FlowIdTag tag;
+        bool ours = packet->PeekPacketTag(tag) && tag.GetFlowId() >= EXPOSED && tag.GetFlowId() <= SCRIPTED;
+        Bytes sdu(packet->GetSize());
+        packet->CopyData(sdu.data(), sdu.size());
+        m_base.capture.Write(sdu.data(), sdu.size());
+        m_segmenter.Push(std::move(sdu), ours ? tag.GetFlowId() : OTHER_TRAFFIC);
+        Wake();
+        return true;
+    }
+
+    // The bearer schedules nothing while it is idle, so that Simulator::Run can end by itself.
+    void Wake()
+    {
+        if (!m_awake)
+        {
+            m_awake = true;
+            m_nextNs = NextOpportunityNs(m_subframes, std::max(NowNs(), m_nextNs + 1));
+            ns3::Simulator::ScheduleWithContext(m_base.device->GetNode()->GetId(),
+                                                ns3::NanoSeconds(m_nextNs - NowNs()),
+                                                ns3::GetPointer(CallOf<&Bearer::OnSubframe>(this)));
+        }
+    }
+
+    void OnSubframe()
+    {
+        for (size_t before = SIZE_MAX; m_pulling && m_segmenter.HasRoom() && m_segmenter.QueuedBytes() != before;)
+        {
+            before = m_segmenter.QueuedBytes();
+            m_pulling = Notify(m_source, PULL);
+        }
+        if (m_segmenter.QueuedBytes())
+        {
+            Transmit(m_segmenter.Pop());
+        }
+        m_awake = false;
+        if (m_pulling || m_segmenter.QueuedBytes())
+        {
+            Wake();
+        }
+    }
+
+    void Transmit(const Segmenter::Block& block)
+    {
+        ++subframesUsed;
+        m_fate = block.kind;
+        CaptureMac(block.bytes);
+        for (auto& receiver : m_receivers)
+        {
+            receiver->Expect(m_fate == EXPOSED || m_fate == OTHER_TRAFFIC);
+        }
+        auto packet = ns3::Create<ns3::Packet>(block.bytes.data(), block.bytes.size());
+        packet->AddPacketTag(ns3::LteRadioBearerTag(M_RNTI, MTCH_LCID, 0));
+        auto burst = ns3::CreateObject<ns3::PacketBurst>();
+        burst->AddPacket(packet);
+        m_base.phy->StartTxDataFrame(burst, {}, ns3::NanoSeconds(BLOCK_NS));
+        m_finished = m_fate == OTHER_TRAFFIC ? 0 : block.finished;
+        if (m_finished)
+        {
+            ns3::Simulator::Schedule(ns3::NanoSeconds(BLOCK_NS + 1), CallOf<&Bearer::OnBlockEnd>(this));
+        }
+    }
+
+    void OnBlockEnd()
+    {
+        for (; m_finished; --m_finished)
+        {
+            Notify(m_source, SENT);
+        }
+    }
+
+    // Wireshark's exported-PDU header naming the dissector, then that dissector's own: FDD, downlink,
+    // M-RNTI, the frame and subframe, and the payload.
+    void CaptureMac(const Bytes& block)
+    {
+        if (!macCapture.IsOpen())
+        {
+            return;
+        }
+        static constexpr char HEAD[] = "\0\x0c\0\x10mac-lte-framed\0\0\0\0\0\0\x01\x01\x06\x02\xff\xfd\x04";
+        constexpr size_t LENGTH = sizeof(HEAD) - 1;
+        int64_t subframe = NowNs() / SUBFRAME_NS;
+        uint16_t timing = (subframe / 10 % 1024) << 4 | subframe % 10;
+        Bytes record(LENGTH + 3 + block.size());
+        std::memcpy(record.data(), HEAD, LENGTH);
+        record[LENGTH] = timing >> 8;
+        record[LENGTH + 1] = timing & 0xFF;
+        record[LENGTH + 2] = 0x01;
+        std::memcpy(&record[LENGTH + 3], block.data(), block.size());
+        macCapture.Write(record.data(), record.size());
+    }
+
+    Carrier m_carrier;
+    Radio m_base;
+    uint32_t m_mcs;
+    uint32_t m_subframes;
+    uint32_t m_blockBytes;
+    std::vector<int> m_resourceBlocks;
+    Segmenter m_segmenter;
+    std::vector<std::unique_ptr<Receiver>> m_receivers;
+    uint32_t m_fate = OTHER_TRAFFIC; // of the block on the air
+    uint32_t m_finished = 0;
+    int64_t m_source = 0;
+    int64_t m_nextNs = -1;
+    bool m_pulling = false;
+    bool m_awake = false;
+};
+
+} // namespace ncmi

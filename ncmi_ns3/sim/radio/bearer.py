@@ -1,0 +1,44 @@
+"""Builds the eMBMS bearer of bearer.h."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ncmi_ns3.sim.radio import blocks, propagation
+from ncmi_ns3.sim.radio.site import Site
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue
+
+
+def install_bearer(site: Site) -> Any:
+    native, cellular = glue(), site.cellular
+    carrier = native.Carrier(
+        propagation.cellular_path(cellular, propagation.DOWNLINK_HZ),
+        propagation.fading(cellular.fading),
+        cellular.antenna_gain_dbi,
+        site.shadowing,
+    )
+    for x, y in cellular.other_cells_m:
+        carrier.AddCell(x, y, native.PositionOf(site.base)[2])
+    mask = blocks.subframe_mask(cellular)
+    bearer = bridge.keep(
+        native.Bearer(site.base, carrier, cellular.prbs, cellular.mcs, mask, cellular.power_dbm)
+    )
+    _add_phones(bearer, site)
+    return bearer
+
+
+def _add_phones(bearer: Any, site: Site) -> None:
+    cellular = site.cellular
+    noise_db = cellular.noise_figure_db
+    if cellular.rate_correction:
+        noise_db += blocks.rate_correction_db(cellular.mcs, cellular.prbs)
+    erasures: Iterable[float]
+    if isinstance(cellular.loss, tuple):
+        erasures = cellular.loss
+    else:
+        erasures = [-1.0 if cellular.loss is None else cellular.loss] * len(site.phones)
+    for phone, erasure in zip(site.phones, erasures, strict=True):
+        bearer.AddDevice(phone, noise_db, erasure)
+    for device, wants in enumerate(cellular.wants or ()):
+        for packet in wants:
+            bearer.ScriptLoss(device, packet)

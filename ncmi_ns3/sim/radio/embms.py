@@ -1,0 +1,116 @@
+"""The helper that builds a cell: the eMBMS bearer, and beside it the LTE uplink."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.sim.radio.bearer import install_bearer
+from ncmi_ns3.sim.radio.site import Site
+from ncmi_ns3.sim.radio.uplink import LteUplink
+from ncmi_ns3.sim.runtime import attributes, bridge
+from ncmi_ns3.sim.runtime.captures import RAW_IP, UPPER_PDU, open_capture
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+
+
+@dataclass
+class Cell:
+    """What a helper has installed. The base station's device on the bearer leads to it."""
+
+    #: Also that of an ``NcmiHelper`` that is given none.
+    scenario: Scenario
+    site: Site
+    bearer: Any
+    uplink: LteUplink | None = None
+    stream: int | None = None
+
+    @staticmethod
+    def of(device: Any) -> "Cell":
+        if not (address := glue().CellOf(device)):
+            raise InputError(
+                "expected the devices that EmbmsHelper.Install returned, the base station's first"
+            )
+        cell: Cell = bridge.kept_at(address)
+        return cell
+
+
+class EmbmsHelper:
+    """Builds one cell on your nodes, as the scenario's ``cellular`` and ``uplink`` tables describe it."""
+
+    def __init__(self, scenario: Scenario | None = None) -> None:
+        self._scenario = checked_scenario(scenario, "EmbmsHelper") or Scenario()
+        self._installed: Cell | None = None
+        self._applied = False
+
+    def ApplyAttributes(self) -> None:
+        """Make the scenario's ``attributes`` ns-3's defaults, from now until ``Simulator.Destroy``.
+
+        ``Install`` does so too. Call this sooner if they are meant for your own nodes or WiFi.
+        """
+        if self._applied:
+            return
+        scenario = self._scenario
+        attributes.check(scenario.attributes)
+        values = dict(scenario.attributes)
+        if "correlated" in (scenario.cellular.fading, scenario.wifi.fading):
+            values["ns3::JakesProcess::DopplerFrequencyHz"] = scenario.devices.doppler_hz
+        attributes.hold(values)
+        self._applied = True
+        bridge.at_destroy(self._forget)
+
+    def Install(self, base: Any, phones: Any) -> Any:
+        """Put the bearer on the base station's node and a ``NodeContainer``, all with mobility models.
+
+        Returns a ``NetDeviceContainer``, the base station's device first. Give them IPv4 addresses of one
+        subnet; whatever the base station sends to its broadcast address then goes out on the bearer.
+        """
+        if self._installed is not None:
+            raise InputError("an EmbmsHelper builds one cell, and this one has; make another")
+        if not (hasattr(base, "GetId") and isinstance(phones, load_ns3().NodeContainer)):
+            raise InputError("EmbmsHelper.Install: expected the base station's Node, then a NodeContainer")
+        site = Site(self._scenario.cellular, base, bridge.listed(phones))
+        self.ApplyAttributes()
+        cell = self._installed = bridge.keep(Cell(self._scenario, site, install_bearer(site)))
+        cell.bearer.SetCell(id(cell))
+        devices = load_ns3().NetDeviceContainer()
+        for radio in range(1 + len(site.phones)):
+            devices.Add(cell.bearer.GetDevice(radio))
+        return devices
+
+    def InstallUplink(self) -> Any:
+        """Attach the phones to ns-3's LTE stack and EPC, and wire the base station's node to the gateway.
+
+        The nodes need internet stacks. Returns their devices, the base station's first, with addresses.
+        LTE never falls idle, so the script must call ``Simulator.Stop``.
+        """
+        cell = self._cell("InstallUplink")
+        uplink = cell.uplink = LteUplink(self._scenario.uplink, cell.site)
+        if cell.stream is not None:
+            self.AssignStreams(cell.stream)
+        return uplink.devices()
+
+    def AssignStreams(self, stream: int) -> int:
+        """Fix the random streams of all that is installed, from this one on. Returns how many it took."""
+        cell = self._cell("AssignStreams")
+        cell.stream = stream
+        cell.site.assign_stream(stream)
+        taken = 1 + int(cell.bearer.AssignStreams(stream + 1))
+        return taken + (cell.uplink.assign_streams(stream + taken) if cell.uplink else 0)
+
+    def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
+        """Write ``PREFIX-base-mch.pcap``, ``PREFIX-base-mbms.pcap`` and ``PREFIX-device-N-mbms.pcap``."""
+        cell = self._cell("EnablePcap")
+        open_capture(cell.bearer.macCapture, prefix, "base-mch", UPPER_PDU)
+        for radio, name in enumerate(["base", *(f"device-{n}" for n in range(len(cell.site.phones)))]):
+            open_capture(cell.bearer.GetCapture(radio), prefix, f"{name}-mbms", RAW_IP)
+
+    def _cell(self, method: str) -> Cell:
+        if self._installed is None:
+            raise InputError(f"EmbmsHelper.{method}: call Install first")
+        return self._installed
+
+    def _forget(self) -> None:
+        if self._installed is not None:
+            self._installed.bearer.SetCell(0)  # the script may still hold the devices
+        self._installed, self._applied = None, False

@@ -1,0 +1,139 @@
+// What lies between the cells and a device.
+#pragma once
+
+#include "ns3/mobility-model.h"
+#include "ns3/propagation-loss-model.h"
+#include "ns3/spectrum-channel.h"
+
+#include "../runtime/objects.h"
+
+#include <cmath>
+#include <map>
+#include <vector>
+
+namespace ncmi
+{
+
+// Shadowing per cell and device. Python owns the table, and refreshes it when asked.
+class Shadowing
+{
+  public:
+    Shadowing(int64_t token, uintptr_t table, uint32_t cells)
+        : m_token(token),
+          m_lossDb(reinterpret_cast<const double*>(table)),
+          m_cells(cells)
+    {
+    }
+
+    void AddDevice(ns3::Ptr<ns3::Node> node)
+    {
+        m_rows.emplace(ns3::PeekPointer(node->GetObject<ns3::MobilityModel>()), m_rows.size());
+    }
+
+    double LossDb(uint32_t cell, ns3::MobilityModel* a, ns3::MobilityModel* b)
+    {
+        if (NowNs() >= m_validUntilNs)
+        {
+            m_validUntilNs = Notify(m_token, WAKE);
+        }
+        auto row = m_rows.find(m_rows.count(a) ? a : b);
+        return row == m_rows.end() ? 0 : m_lossDb[row->second * m_cells + cell];
+    }
+
+  private:
+    int64_t m_token;
+    const double* m_lossDb;
+    uint32_t m_cells;
+    int64_t m_validUntilNs = 0;
+    std::map<ns3::MobilityModel*, size_t> m_rows;
+};
+
+inline Shadowing* const NO_SHADOWING = nullptr;
+
+// Path loss, antenna gain and shadowing, and the other cells of an MBSFN area. Their signals arrive within the
+// cyclic prefix, so their powers add up to one signal.
+class CellLoss : public ns3::PropagationLossModel
+{
+  public:
+    CellLoss(const std::string& path, double gainDb, Shadowing* shadowing)
+        : m_gainDb(gainDb),
+          m_shadowing(shadowing),
+          m_path(Make<ns3::PropagationLossModel>(path))
+    {
+    }
+
+    void AddCell(double x, double y, double z)
+    {
+        m_otherCells.push_back(Make<ns3::MobilityModel>("ns3::ConstantPositionMobilityModel"));
+        m_otherCells.back()->SetPosition({x, y, z});
+    }
+
+  private:
+    double DoCalcRxPower(double txDbm,
+                         ns3::Ptr<ns3::MobilityModel> a,
+                         ns3::Ptr<ns3::MobilityModel> b) const override
+    {
+        double rxDbm = FromCell(0, txDbm, a, b);
+        if (m_otherCells.empty())
+        {
+            return rxDbm;
+        }
+        double milliwatts = std::pow(10, rxDbm / 10);
+        for (uint32_t i = 0; i < m_otherCells.size(); ++i)
+        {
+            milliwatts += std::pow(10, FromCell(i + 1, txDbm, m_otherCells[i], b) / 10);
+        }
+        return 10 * std::log10(milliwatts);
+    }
+
+    double FromCell(uint32_t cell,
+                    double txDbm,
+                    const ns3::Ptr<ns3::MobilityModel>& a,
+                    const ns3::Ptr<ns3::MobilityModel>& b) const
+    {
+        double shadowDb = m_shadowing ? m_shadowing->LossDb(cell, PeekPointer(a), PeekPointer(b)) : 0;
+        return m_path->CalcRxPower(txDbm, a, b) + m_gainDb - shadowDb;
+    }
+
+    int64_t DoAssignStreams(int64_t stream) override
+    {
+        return m_path->AssignStreams(stream);
+    }
+
+    double m_gainDb;
+    Shadowing* m_shadowing;
+    ns3::Ptr<ns3::PropagationLossModel> m_path;
+    std::vector<ns3::Ptr<ns3::MobilityModel>> m_otherCells;
+};
+
+// `fading` is a description, or empty.
+inline void
+AddFading(ns3::Ptr<ns3::PropagationLossModel> loss, const std::string& fading)
+{
+    if (!fading.empty())
+    {
+        loss->SetNext(Make<ns3::PropagationLossModel>(fading));
+    }
+}
+
+// The MBMS carrier.
+struct Carrier
+{
+    Carrier(const std::string& path, const std::string& fading, double gainDb, Shadowing* shadowing)
+        : channel(Make<ns3::SpectrumChannel>("ns3::MultiModelSpectrumChannel")),
+          loss(ns3::CreateObject<CellLoss>(path, gainDb, shadowing))
+    {
+        AddFading(loss, fading);
+        channel->AddPropagationLossModel(loss);
+    }
+
+    void AddCell(double x, double y, double z)
+    {
+        loss->AddCell(x, y, z);
+    }
+
+    ns3::Ptr<ns3::SpectrumChannel> channel;
+    ns3::Ptr<CellLoss> loss;
+};
+
+} // namespace ncmi

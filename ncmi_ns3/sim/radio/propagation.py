@@ -1,0 +1,41 @@
+"""Which of ns-3's propagation models each setting stands for."""
+
+import math
+from typing import Any
+
+from ncmi_ns3.scenario.sections import Cellular, Fading, Wifi
+from ncmi_ns3.sim.runtime import attributes
+from ncmi_ns3.sim.runtime.bridge import describe
+
+#: LTE band 1, as ns-3's default EARFCNs 100 and 18100.
+DOWNLINK_HZ, UPLINK_HZ = 2120e6, 1930e6
+_LIGHT_MPS = 299_792_458
+
+
+def cellular_path(cellular: Cellular, frequency_hz: float) -> str:
+    if cellular.path_loss == "okumura-hata":
+        return _model("OkumuraHata", Frequency=frequency_hz)
+    if cellular.path_loss == "friis":
+        return _model("Friis", Frequency=frequency_hz)
+    # 3GPP's macro cell: 128.1 + 37.6 log10(d / km).
+    return _model("LogDistance", Exponent=3.76, ReferenceLoss=15.3)
+
+
+def wifi_path(wifi: Wifi, frequency_hz: float) -> str:
+    if wifi.path_loss == "friis":
+        return _model("Friis", Frequency=frequency_hz)
+    # ns-3's default loss at 1 m is that of 5.15 GHz, whatever the channel.
+    at_1_m_db = 20 * math.log10(4 * math.pi * frequency_hz / _LIGHT_MPS)
+    return _model("LogDistance", Exponent=3, ReferenceLoss=at_1_m_db)
+
+
+def fading(kind: Fading) -> str:
+    """Rayleigh fading, flat over the band: drawn anew for each frame, or correlated in time."""
+    if kind == "independent":
+        return _model("Nakagami", m0=1, m1=1, m2=1)
+    return _model("Jakes") if kind == "correlated" else ""
+
+
+def _model(name: str, **values: Any) -> str:
+    name += "PropagationLossModel"
+    return describe(name, **attributes.unless_held(values, f"ns3::{name}::"))

@@ -1,0 +1,72 @@
+"""ns-3's LTE stack and core network, which carry the statuses. See uplink.h."""
+
+import ipaddress
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario.sections import Uplink
+from ncmi_ns3.sim.radio import propagation
+from ncmi_ns3.sim.radio.site import Site
+from ncmi_ns3.sim.runtime import attributes, bridge
+from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+
+_SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
+# Every phone needs a subframe of its own in each period for its sounding signal.
+_SRS_PERIODS = (40, 80, 160, 320)
+
+
+class LteUplink:
+    def __init__(self, settings: Uplink, site: Site) -> None:
+        _check(site)
+        self._settings = settings
+        native, cellular = glue(), site.cellular
+        phones = load_ns3().NodeContainer()
+        for phone in site.phones:
+            phones.Add(phone)
+        enb = native.PlaceNode(
+            bridge.describe("ConstantPositionMobilityModel"), *native.PositionOf(site.base)
+        )
+        paths = (
+            propagation.cellular_path(cellular, hz) for hz in (propagation.DOWNLINK_HZ, propagation.UPLINK_HZ)
+        )
+        with attributes.defaults(_lte_defaults(site)):
+            self._native = bridge.keep(
+                native.Uplink(site.base, enb, phones, *paths, cellular.antenna_gain_dbi, site.shadowing)
+            )
+        self._native.Connect(int(_SOURCE_ADDRESS))
+        self._erase(-1)
+
+    def devices(self) -> Any:
+        """A ``NetDeviceContainer``: the base station's, then the phones'."""
+        return load_ns3().NetDeviceContainer(self._native.devices)
+
+    def assign_streams(self, stream: int) -> int:
+        self._erase(stream)
+        return 1 + int(self._native.AssignStreams(stream + 1))
+
+    def _erase(self, stream: int) -> None:
+        if self._settings.loss:
+            self._native.Erase(bridge.erasures(self._settings.loss, stream))
+
+
+def _check(site: Site) -> None:
+    if glue().IsAddressTaken(int(_SOURCE_ADDRESS)):
+        raise InputError("InstallUplink: a simulation can have one uplink, as ns-3's EPC has fixed addresses")
+    if not all(map(glue().HasInternetStack, (site.base, *site.phones))):
+        raise InputError("InstallUplink: install an internet stack on the base station and phones first")
+
+
+def _lte_defaults(site: Site) -> dict[str, Any]:
+    cellular = site.cellular
+    ours = {
+        "ns3::LteEnbPhy::TxPower": cellular.power_dbm,
+        "ns3::LteUePhy::NoiseFigure": cellular.noise_figure_db,
+        "ns3::LteEnbNetDevice::DlBandwidth": cellular.prbs,
+        "ns3::LteEnbNetDevice::UlBandwidth": cellular.prbs,
+        # After a radio link failure, ns-3's phone never gets its EPC bearer back.
+        "ns3::LteUePhy::EnableRlfDetection": False,
+    }
+    if len(site.phones) >= _SRS_PERIODS[0] // 2:
+        roomy = (period for period in _SRS_PERIODS if period > 2 * len(site.phones))
+        ours["ns3::LteEnbRrc::SrsPeriodicity"] = next(roomy, _SRS_PERIODS[-1])
+    return attributes.unless_held(ours)

@@ -1,0 +1,192 @@
+// ns-3's objects, attributes and addresses, in forms that are quick to call from Python.
+#pragma once
+
+#include "ns3/application.h"
+#include "ns3/config.h"
+#include "ns3/inet-socket-address.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-generator.h"
+#include "ns3/ipv4.h"
+#include "ns3/mobility-model.h"
+#include "ns3/node-list.h"
+#include "ns3/node.h"
+#include "ns3/object-factory.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/string.h"
+
+#include "bridge.h"
+
+#include <sstream>
+#include <vector>
+
+namespace ncmi
+{
+
+// `description` is a type's name, then a line with a name and a line with a value for each attribute.
+inline ns3::ObjectFactory
+FactoryOf(const std::string& description)
+{
+    std::istringstream lines(description);
+    std::string name, value;
+    std::getline(lines, name);
+    ns3::ObjectFactory factory(name);
+    while (std::getline(lines, name) && std::getline(lines, value))
+    {
+        factory.Set(name, ns3::StringValue(value));
+    }
+    return factory;
+}
+
+template <typename T>
+ns3::Ptr<T>
+Make(const std::string& description)
+{
+    return FactoryOf(description).Create<T>();
+}
+
+inline ns3::Ptr<ns3::Node>
+PlaceNode(const std::string& mobility, double x, double y, double z)
+{
+    auto node = ns3::CreateObject<ns3::Node>();
+    auto model = Make<ns3::MobilityModel>(mobility);
+    node->AggregateObject(model);
+    model->SetPosition({x, y, z});
+    return node;
+}
+
+// x, y and z, or nothing if the node has no mobility model.
+inline std::vector<double>
+PositionOf(ns3::Ptr<ns3::Node> node)
+{
+    auto model = node->GetObject<ns3::MobilityModel>();
+    if (!model)
+    {
+        return {};
+    }
+    auto position = model->GetPosition();
+    return {position.x, position.y, position.z};
+}
+
+inline bool
+HasInternetStack(ns3::Ptr<ns3::Node> node)
+{
+    return bool(node->GetObject<ns3::Ipv4>());
+}
+
+inline void
+InstallInternetStack(const ns3::NodeContainer& nodes, int64_t stream)
+{
+    ns3::InternetStackHelper internet;
+    internet.Install(nodes);
+    internet.AssignStreams(nodes, stream);
+}
+
+// Unlike Ipv4AddressHelper, this puts no queue disc in front of the device's own queue.
+inline void
+AssignAddress(ns3::Ptr<ns3::NetDevice> device, uint32_t address, uint32_t mask)
+{
+    auto ipv4 = device->GetNode()->GetObject<ns3::Ipv4>();
+    uint32_t interface = ipv4->AddInterface(device);
+    ipv4->AddAddress(interface, {ns3::Ipv4Address(address), ns3::Ipv4Mask(mask)});
+    ipv4->SetUp(interface);
+}
+
+// The device's own address, or its subnet's broadcast address; 0 if it has none.
+inline uint32_t
+AddressOf(ns3::Ptr<ns3::NetDevice> device, bool broadcast)
+{
+    auto ipv4 = device->GetNode()->GetObject<ns3::Ipv4>();
+    int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(device) : -1;
+    if (interface < 0 || !ipv4->GetNAddresses(interface))
+    {
+        return 0;
+    }
+    auto address = ipv4->GetAddress(interface, 0);
+    return (broadcast ? address.GetBroadcast() : address.GetLocal()).Get();
+}
+
+inline bool
+IsAddressTaken(uint32_t address)
+{
+    for (uint32_t node = 0; node < ns3::NodeList::GetNNodes(); ++node)
+    {
+        auto ipv4 = ns3::NodeList::GetNode(node)->GetObject<ns3::Ipv4>();
+        if (ipv4 && ipv4->GetInterfaceForAddress(ns3::Ipv4Address(address)) >= 0)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+// The node takes over an application that Python has made.
+inline ns3::Ptr<ns3::Application>
+Adopt(ns3::Ptr<ns3::Node> node, ns3::Application* application)
+{
+    return node->GetApplication(node->AddApplication(ns3::CompleteConstruct(application)));
+}
+
+inline void
+InstallSender(ns3::Ptr<ns3::Node> node, const std::string& description, uint32_t address, uint16_t port)
+{
+    auto application = Make<ns3::Application>(description);
+    application->SetAttribute("Remote", ns3::AddressValue(ns3::InetSocketAddress(ns3::Ipv4Address(address), port)));
+    node->AddApplication(application);
+}
+
+// Changes attributes' defaults for as long as it lives.
+class Defaults
+{
+  public:
+    ~Defaults()
+    {
+        for (auto change = m_changes.rbegin(); change != m_changes.rend(); ++change)
+        {
+            change->type.SetAttributeInitialValue(change->index, change->before);
+        }
+    }
+
+    // Says whether the value was accepted. Some malformed values end the process instead.
+    bool Set(const std::string& typeName, const std::string& attribute, const std::string& value)
+    {
+        auto type = ns3::TypeId::LookupByName(typeName);
+        for (size_t i = 0; i < type.GetAttributeN(); ++i)
+        {
+            if (type.GetAttribute(i).name == attribute)
+            {
+                m_changes.push_back({type, i, type.GetAttribute(i).initialValue});
+            }
+        }
+        return ns3::Config::SetDefaultFailSafe(typeName + "::" + attribute, ns3::StringValue(value));
+    }
+
+    // A line for every attribute that has a default.
+    static std::string Names()
+    {
+        std::string names;
+        for (uint16_t t = 0; t < ns3::TypeId::GetRegisteredN(); ++t)
+        {
+            auto type = ns3::TypeId::GetRegistered(t);
+            for (size_t i = 0; i < type.GetAttributeN(); ++i)
+            {
+                if (auto attribute = type.GetAttribute(i); attribute.flags & ns3::TypeId::ATTR_CONSTRUCT)
+                {
+                    names += type.GetName() + "::" + attribute.name + "\n";
+                }
+            }
+        }
+        return names;
+    }
+
+  private:
+    struct Change
+    {
+        ns3::TypeId type;
+        size_t index;
+        ns3::Ptr<const ns3::AttributeValue> before;
+    };
+
+    std::vector<Change> m_changes;
+};
+
+} // namespace ncmi
