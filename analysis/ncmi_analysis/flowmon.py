@@ -1,11 +1,8 @@
 """ns-3's FlowMonitor XML as tables."""
 
 import math
-import os
 import re
-import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Literal
 from xml.etree.ElementTree import Element, ParseError
 
@@ -13,9 +10,9 @@ import pandas as pd
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from ncmi_analysis.errors import TraceError, TraceWarning
-from ncmi_analysis.pcap.network import protocol_name
-from ncmi_analysis.source import Source, open_source
+from ncmi_analysis.errors import TraceError
+from ncmi_analysis.pcap.numbers import protocol_name
+from ncmi_analysis.source import Readable, Source, open_source
 
 Row = dict[str, object]
 
@@ -80,20 +77,19 @@ class _BadValue(Exception):
         super().__init__(f"{name} of a <{element.tag}> is {found}; expected {expected}")
 
 
-def read_flowmon(
-    path: str | os.PathLike[str], table: Literal["flows", "histograms", "drops"] = "flows"
-) -> pd.DataFrame:
+def read_flowmon(path: Readable, table: Literal["flows", "histograms", "drops"] = "flows") -> pd.DataFrame:
     """One table of a FlowMonitor file: a row per flow, per histogram bin, or per flow and drop reason.
 
     The columns are in docs/analysis.md. What is undefined, such as the delay of a flow of which nothing
-    arrived, is missing. Raises ``TraceError`` if the file cannot be read.
+    arrived, is missing. ``path`` may also be a file that is open for reading bytes. Raises ``TraceError``
+    if it cannot be read.
     """
     if table not in DTYPES:
         raise ValueError(f"table is {table!r}; it must be one of {', '.join(DTYPES)}")
     read_rows = {"flows": _flow_rows, "histograms": _histogram_rows, "drops": _drop_rows}[table]
     rows: list[Row] = []
     classified: dict[object, list[tuple[str, Row]]] = {}
-    with open_source(Path(path)) as source:
+    with open_source(path) as source:
         try:
             for section, flow in _flows(source):
                 flow_id = _count(flow, "flowId")
@@ -106,8 +102,7 @@ def read_flowmon(
 
     if shared := [str(flow_id) for flow_id, claims in classified.items() if len(claims) > 1]:
         # Each classifier counts from 1, and FlowMonitor adds up what shares a number.
-        message = f"{path}: flow ids {', '.join(shared)} each mix several flows, so have no five-tuple"
-        warnings.warn(message, TraceWarning, stacklevel=2)
+        source.warn(f"flow ids {', '.join(shared)} each mix several flows, so have no five-tuple")
     for row in rows:
         claims = classified.get(row["flow_id"], [])
         section, five_tuple = claims[0] if len(claims) == 1 else ("", {})

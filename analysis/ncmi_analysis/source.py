@@ -1,23 +1,27 @@
-"""The bytes of a trace file, whether or not it is gzipped."""
+"""The bytes of a trace file or a pipe, whether or not it is gzipped."""
 
 import gzip
 import io
+import os
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from ncmi_analysis.errors import TraceError, TraceWarning
 
 GZIP_MAGIC = b"\x1f\x8b"
 
+Readable = str | os.PathLike[str] | BinaryIO
+
 
 class Source:
     """A stream whose failures are all :class:`TraceError`."""
 
-    def __init__(self, path: Path, stream: io.BufferedIOBase) -> None:
-        self.path = path
+    def __init__(self, name: str, stream: io.BufferedIOBase) -> None:
+        self._name = name
         self._stream = stream
         self._cut_off = False
 
@@ -36,20 +40,44 @@ class Source:
         return b"".join(parts)
 
     def error(self, cause: str) -> TraceError:
-        return TraceError(f"{self.path}: {cause}")
+        return TraceError(f"{self._name}: {cause}")
+
+    def warn(self, cause: str) -> None:
+        warnings.warn(f"{self._name}: {cause}", TraceWarning, stacklevel=3)
 
     def finish(self, frames: int, *, leftover: bool) -> None:
         """Warn if a capture stopped anywhere but at the end of a record."""
         if leftover or self._cut_off:
-            message = f"{self.path}: the capture is cut off; read its {frames} whole frames"
-            warnings.warn(message, TraceWarning, stacklevel=2)
+            self.warn(f"the capture is cut off; read its {frames} whole frames")
+
+
+class _Rejoined(io.RawIOBase):
+    """A stream with its first bytes put back. A pipe cannot seek, and its ``peek`` may give too few."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        self._head, self._rest = head, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data, self._head = self._head[: len(buffer)], self._head[len(buffer) :]
+        data = data or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
 
 
 @contextmanager
-def open_source(path: Path) -> Iterator[Source]:
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise TraceError(f"{path}: {error.strerror}") from None
-    with file:
-        yield Source(path, gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == GZIP_MAGIC else file)
+def open_source(path: Readable) -> Iterator[Source]:
+    """A file that is already open is read from where it stands, and left open."""
+    with ExitStack() as stack:
+        name = str(Path(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "<stream>"))
+        try:
+            file = stack.enter_context(Path(path).open("rb")) if isinstance(path, str | os.PathLike) else path
+            if isinstance(file, io.TextIOBase):
+                raise TraceError(f"{name}: it is open for text; open it with 'rb'")
+            head = file.read(1) + file.read(1)
+        except OSError as error:
+            raise TraceError(f"{name}: {error.strerror or error}") from None
+        stream = io.BufferedReader(_Rejoined(head, file))
+        yield Source(name, gzip.GzipFile(fileobj=stream) if head == GZIP_MAGIC else stream)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
@@ -45,6 +45,15 @@ def _reading() -> Iterator[None]:
             raise InputError(str(error)) from None
 
 
+def _input(name: str) -> str | BinaryIO:
+    """The name comes as text, since a ``Path`` would make ``-`` of ``./-``."""
+    if name != "-":
+        return name
+    if sys.stdin is None:
+        raise InputError("standard input is closed; name a file, or pipe one in")
+    return sys.stdin.buffer
+
+
 def _show(table: "pd.DataFrame", noun: str) -> None:
     """An aligned table, without the columns that no row has."""
     if table.empty:
@@ -58,7 +67,9 @@ def _show(table: "pd.DataFrame", noun: str) -> None:
 
 
 def packets(
-    file: Annotated[Path, typer.Argument(help="A pcap or pcapng capture, gzipped or not.")],
+    file: Annotated[
+        str, typer.Argument(help="A pcap or pcapng capture, gzipped or not; - is standard input.")
+    ],
     csv: AsCsv = False,
 ) -> None:
     """List a capture's frames."""
@@ -66,20 +77,23 @@ def packets(
     from ncmi_analysis.csvfile import write_csv
 
     with _reading():
-        chunks = read_pcap(file, chunksize=_CHUNK_FRAMES)
+        chunks = read_pcap(_input(file), chunksize=_CHUNK_FRAMES)
         first = next(chunks)
         if csv:
             write_csv(first, sys.stdout)
             for chunk in chunks:
                 write_csv(chunk, sys.stdout, header=False)
             return
-        _show(first.head(_FRAMES_SHOWN)[_FRAME_COLUMNS.split()], "frames")
+        shown, columns = first.head(_FRAMES_SHOWN), _FRAME_COLUMNS.split()
+        if (shown["wifi_mcs"].notna() & shown["rate_mbps"].isna()).any():  # as in ns-3's 802.11ax
+            columns += ["wifi_mcs", "stream_rate_mbps"]
+        _show(shown[columns], "frames")
         if (total := len(first) + sum(map(len, chunks))) > _FRAMES_SHOWN:
             print(f"These are the first {_FRAMES_SHOWN:,} of {total:,} frames; --csv gives all.")
 
 
 def flows(
-    file: Annotated[Path, typer.Argument(help="FlowMonitor's XML, from ns-3.26 on.")],
+    file: Annotated[str, typer.Argument(help="FlowMonitor's XML, from ns-3.26 on; - is standard input.")],
     table: Annotated[FlowTable, typer.Option(help="Which of the file's tables to list.")] = FlowTable.flows,
     csv: AsCsv = False,
 ) -> None:
@@ -88,7 +102,7 @@ def flows(
     from ncmi_analysis.csvfile import write_csv
 
     with _reading():
-        rows = read_flowmon(file, table.value)
+        rows = read_flowmon(_input(file), table.value)
     if csv:
         write_csv(rows, sys.stdout)
     else:

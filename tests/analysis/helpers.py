@@ -10,6 +10,7 @@ from ncmi_ns3 import Scenario, simulate
 SCRIPT_NAME = "<script>alert(1)<!--$x^$.bin"
 MAC_A, MAC_B, EVERYONE = bytes.fromhex("000000000001"), bytes.fromhex("000000000002"), b"\xff" * 6
 ETHERNET, PPP, RAW_IP, WIFI, RADIOTAP, UPPER_PDU = 1, 9, 101, 105, 127, 252
+LOOPBACK, COOKED, PRISM, WPAN, NETLINK, LORA, COOKED_2 = 0, 113, 119, 195, 253, 270, 276
 
 
 def udp(payload=b"data", source=4000, destination=9):
@@ -53,6 +54,18 @@ def radiotap(frame, *, signal_dbm=None, ht_mcs=None, vht_mcs=None):
     return struct.pack("<HHI", 0, 8 + len(fields), present) + fields + frame
 
 
+def prism(frame, order="<"):
+    """At 11 Mb/s, the eighth of the ten items and the only one supplied."""
+    items = [struct.pack(order + "IHHI", item << 16 | 0x44, item != 8, 4, 22) for item in range(1, 11)]
+    return struct.pack(order + "II16s", 0x44, 144, b"wlan0") + b"".join(items) + frame
+
+
+def cooked(ether_type, body, *, version=1, hardware=1, address=MAC_A):
+    if version == 1:
+        return struct.pack(">HHH8sH", 0, hardware, len(address), address, ether_type) + body
+    return struct.pack(">HHIHBB8s", ether_type, 0, 2, hardware, 0, len(address), address) + body
+
+
 def ncmi(kind, body=b"", *, sender=0xFFFF, size=10, generation=3):
     return b"NC" + struct.pack(">BBIHHI", 1, kind, 77, sender, size, generation) + body
 
@@ -80,6 +93,22 @@ def pcap(link_type, frames, *, order="<", nanoseconds=False):
     return b"".join(parts)
 
 
+def pcapng(link_types, frames, version=(1, 0)):
+    """One section. Each frame comes with the number of its interface."""
+
+    def block(kind, body):
+        body += bytes(-len(body) % 4)
+        size = struct.pack("<I", len(body) + 12)
+        return struct.pack("<I", kind) + size + body + size
+
+    blocks = [block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, *version, -1))]
+    blocks += [block(1, struct.pack("<HHI", link_type, 0, 65535)) for link_type in link_types]
+    blocks += [
+        block(6, struct.pack("<5I", number, 0, 7, len(frame), len(frame)) + frame) for number, frame in frames
+    ]
+    return b"".join(blocks)
+
+
 def saved(folder, data, name="trace.pcap"):
     path = folder / name
     path.write_bytes(data)
@@ -104,13 +133,14 @@ _TSHARK_FIELDS = {
     "dst": ["ip.dst", "ipv6.dst"],
     "src_port": ["udp.srcport", "tcp.srcport"],
     "dst_port": ["udp.dstport", "tcp.dstport"],
-    "mac_src": ["eth.src", "wlan.ta"],
+    "mac_src": ["eth.src", "wlan.ta", "sll.src.eth"],
     "mac_dst": ["eth.dst", "wlan.ra"],
     "wifi_sequence": ["wlan.seq"],
-    "rate_mbps": ["radiotap.datarate"],
+    "rate_mbps": ["wlan_radio.data_rate"],
     "frequency_mhz": ["radiotap.channel.freq"],
     "signal_dbm": ["radiotap.dbm_antsignal"],
     "noise_dbm": ["radiotap.dbm_antnoise"],
+    "wifi_bad_fcs": ["radiotap.flags.badfcs"],
     "lte_rnti": ["mac-lte.rnti"],
     "lte_frame": ["mac-lte.sfn"],
     "lte_subframe": ["mac-lte.subframe"],
@@ -122,7 +152,8 @@ def assert_same_as_tshark(table, path):
     theirs = tshark(path, fields, "-E", "occurrence=f", "-o", "ip.defragment:FALSE")
     assert table["time_ns"].tolist() == [int(row["frame.time_epoch"].replace(".", "")) for row in theirs]
     for column, choices in _TSHARK_FIELDS.items():
-        ours = table[column].astype("string").fillna("").str.removesuffix(".0").tolist()
+        cells = table[column].astype("Int8") if column == "wifi_bad_fcs" else table[column]
+        ours = cells.astype("string").fillna("").str.removesuffix(".0").tolist()
         assert ours == ["".join(row[field] for field in choices) for row in theirs], column
 
 

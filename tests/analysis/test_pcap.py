@@ -3,6 +3,7 @@ import gzip
 import io
 import random
 import struct
+import subprocess
 import warnings
 
 import pandas as pd
@@ -55,6 +56,30 @@ SAMPLES = {
         ("udp", make.radiotap(wifi(snap(PACKET), qos=True), signal_dbm=-70, ht_mcs=3)),
         ("802.11", make.radiotap(ACK, signal_dbm=-80)),
     ],
+    make.LOOPBACK: [
+        ("udp", b"\2\0\0\0" + PACKET),
+        ("tcp", b"\0\0\0\2" + TCP),
+        *(("udp", struct.pack("<I", family) + ipv6(udp())) for family in (24, 28, 30)),
+        ("loopback", b"\x63\0\0\0" + PACKET),
+    ],
+    **{
+        link_type: [
+            ("udp", make.cooked(0x0800, PACKET, version=version)),
+            ("udp", make.cooked(0x86DD, ipv6(udp()), version=version, hardware=0xFFFE, address=b"")),
+            ("tcp", make.cooked(0x8100, b"\0\x05\x08\0" + TCP, version=version)),
+            ("udp", make.cooked(4, snap(PACKET), version=version)),
+            ("arp", make.cooked(0x0806, ARP, version=version)),
+            ("linux-cooked", make.cooked(0x88B5, PACKET, version=version)),
+        ]
+        for version, link_type in ((1, make.COOKED), (2, make.COOKED_2))
+    },
+    make.PRISM: [
+        ("udp", make.prism(wifi(snap(PACKET)))),
+        ("802.11", make.prism(ACK, ">")),
+        ("udp", wifi(snap(PACKET))),
+    ],
+    make.NETLINK: [("netlink", make.cooked(0, struct.pack("<IHH8x", 16, 1, 0), hardware=824, address=b""))],
+    make.LORA: [("lora", struct.pack(">HHIBB4xB", 0, 15, 868_100_000, 1, 7, 0x12) + b"data")],
     make.UPPER_PDU: [("mac-lte", MCH)],
 }
 
@@ -170,7 +195,7 @@ def test_a_capture_that_is_cut_off_gives_its_whole_frames(tmp_path, mixed):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (pcap(147, [PACKET]), "link type 147 is not supported; these are: 1 "),
+        (make.pcapng([1], [], (2, 0)), "pcapng version 2.0 is not supported"),
         (b"", "the file is empty"),
         (b'<?xml version="1.0" ?>\n<FlowMonitor/>', "the file is XML"),
         (b"frame,time\n1,2\n", "expected a pcap or pcapng capture"),
@@ -186,6 +211,46 @@ def test_refusals_name_the_file_and_the_cause(tmp_path, ncmi, data, cause):
     assert (status, out, error.count("\n")) == (2, "", 1)
     assert "trace.pcap" in error
     assert cause in error
+
+
+def test_an_unknown_link_type_gives_time_and_length_and_one_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "READ_BYTES", 100)
+    frames = [(number, PACKET) for number in (0, 1, 2) * 3]
+    path = saved(tmp_path, make.pcapng([147, make.RAW_IP, 148, 149], frames))
+    with pytest.warns(TraceWarning) as caught:
+        table = read_pcap(path)
+    assert [str(warning.message) for warning in caught] == [
+        f"{path}: link type {number} is unknown, so its frames have only a time and a length"
+        for number in (147, 148)
+    ]
+    assert table["protocol"].tolist() == ["link-147", "udp", "link-148"] * 3
+    make.assert_same_as_tshark(table, path)
+
+
+def classic(version, lengths):
+    return struct.pack("<IHH8xII8xII", 0xA1B2C3D4, *version, 65535, make.RAW_IP, *lengths) + PACKET
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(make.pcapng([make.RAW_IP], [(0, PACKET)], version) for version in ((0, 9), (1, 1), (1, 2), (2, 0))),
+        make.pcapng([make.RAW_IP], [(0, PACKET)]) + make.pcapng([make.RAW_IP], [(0, PACKET)], (2, 0)),
+        *(classic(version, (32, 90)) for version in ((1, 0), (2, 3), (2, 5), (3, 0))),
+        *(classic(version, (90, 32)) for version in ((2, 2), (2, 3), (543, 0))),
+    ],
+    ids=range(12),
+)
+def test_a_version_is_read_or_refused_as_in_tshark(tmp_path, data):
+    path = saved(tmp_path, data)
+    try:
+        theirs = make.tshark(path, ["frame.len", "udp.dstport"])
+    except subprocess.CalledProcessError:
+        with pytest.raises(TraceError, match=r"version \d\.\d is not supported"):
+            read_pcap(path)
+    else:
+        ours = read_pcap(path)[["length", "dst_port"]].astype(str).to_numpy().tolist()
+        assert ours == [list(row.values()) for row in theirs]
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path):

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ncmi_analysis.pcap.batch import Batch, Columns, Ints, Mask
+from ncmi_analysis.pcap.lowpan import read_wpan
+from ncmi_analysis.pcap.numbers import IPV4, IPV6, NOTHING
 from ncmi_analysis.pcap.radiotap import read_radiotap
-
-NOTHING, IPV4, ARP, IPV6 = 0, 0x0800, 0x0806, 0x86DD
 
 _VLAN_TAGS = (0x8100, 0x88A8)
 _SNAP = 0xAAAA03
@@ -18,6 +19,10 @@ _WIFI_TYPES = {
     0x1B: "rts", 0x1C: "cts", 0x1D: "ack",
 }  # fmt: skip
 _WIFI_CLASSES = ("management", "control", "data", "extension")
+_BSD_IPV6_FAMILIES = (24, 28, 30)
+_COOKED_LLC, _COOKED_NETLINK = 4, 824
+_PRISM_CODES, _PRISM_RATE_ITEMS, _PRISM_BYTES = (0x41, 0x44), (0x8041, 0x8_0044), 144
+_AVS_MAGICS = (0x8021_1001, 0x8021_1002)
 _MAC_LTE = np.frombuffer(b"mac-lte-framed", np.uint8)
 
 
@@ -30,12 +35,40 @@ def _ethernet(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
     rows = rows & batch.holds(batch.start, 14)
     out.set_address("mac_dst", rows, batch.start, 6)
     out.set_address("mac_src", rows, batch.start + 6, 6)
-    at = batch.start + 12
-    for _ in _VLAN_TAGS:
-        at = at + 4 * np.isin(batch.uint(at, 2), _VLAN_TAGS)
-    ether_type = np.where(batch.holds(at, 2), batch.uint(at, 2), NOTHING)
+    at, ether_type = _past_vlan_tags(batch, batch.start + 14, batch.uint(batch.start + 12, 2))
     is_length = ether_type <= 1500  # CsmaNetDevice in LLC mode
-    return at + 2 + 8 * is_length, np.where(is_length, _snap(batch, at + 2), ether_type)
+    return at + 8 * is_length, np.where(is_length, _snap(batch, at), ether_type)
+
+
+def _past_vlan_tags(batch: Batch, at: Ints, ether_type: Ints) -> tuple[Ints, Ints]:
+    for _ in _VLAN_TAGS:
+        tagged = np.isin(ether_type, _VLAN_TAGS)
+        at, ether_type = at + 4 * tagged, np.where(tagged, batch.uint(at + 2, 2), ether_type)
+    return at, np.where(batch.holds(at, 0), ether_type, NOTHING)
+
+
+def _cooked(batch: Batch, rows: Mask, out: Columns, *, version: int) -> tuple[Ints, Ints]:
+    """Linux's stand-in for a link's header, which keeps only the sender's address."""
+    size, type_at, hardware_at, address_at = (16, 14, 2, 6) if version == 1 else (20, 0, 8, 12)
+    rows = rows & batch.holds(batch.start, size)
+    address_at_each = batch.start + address_at
+    out.set_address("mac_src", rows & (batch.uint(address_at_each - 1, 1) == 6), address_at_each, 6)
+    is_netlink = rows & (batch.uint(batch.start + hardware_at, 2) == _COOKED_NETLINK)
+    out.set_label("protocol", is_netlink, "netlink")
+    at, ether_type = _past_vlan_tags(batch, batch.start + size, batch.uint(batch.start + type_at, 2))
+    is_llc = ether_type == _COOKED_LLC
+    return at + 8 * is_llc, np.where(is_llc, _snap(batch, at), ether_type) * ~is_netlink
+
+
+def _loopback(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
+    """An address family, in the byte order of the machine that wrote it."""
+    family = np.minimum(batch.uint(batch.start, 4), batch.uint(batch.start, 4, "little"))
+    ether_type = np.select([family == 2, np.isin(family, _BSD_IPV6_FAMILIES)], [IPV4, IPV6], NOTHING)
+    return batch.start + 4, ether_type
+
+
+def _opaque(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
+    return batch.start, np.full(len(batch), NOTHING)
 
 
 def _ppp(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
@@ -61,6 +94,23 @@ def _wifi(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
 
 def _radiotap(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
     return _wifi_mac(batch, rows, out, *read_radiotap(batch, rows, out))
+
+
+def _prism(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
+    """Under this link type, drivers write Prism's header in either byte order, or AVS's, or none."""
+    big_endian = np.isin(batch.uint(batch.start, 4), _PRISM_CODES)
+
+    def word(offset: int) -> Ints:
+        at = batch.start + offset
+        return np.where(big_endian, batch.uint(at, 4), batch.uint(at, 4, "little"))
+
+    is_prism, is_avs = np.isin(word(0), _PRISM_CODES), np.isin(batch.uint(batch.start, 4), _AVS_MAGICS)
+    at = batch.start + np.select([is_prism, is_avs], [_PRISM_BYTES, batch.uint(batch.start + 4, 4)])
+    rows = rows & batch.holds(at, 0)
+    # The eighth item, if its status says that it was supplied. Signal and noise are in a driver's own units.
+    has_rate = is_prism & np.isin(word(108), _PRISM_RATE_ITEMS) & (batch.uint(batch.start + 112, 2) == 0)
+    out.set("rate_mbps", rows & has_rate, word(116) / 2)
+    return _wifi_mac(batch, rows, out, at, np.zeros(len(batch), bool))
 
 
 def _wifi_mac(batch: Batch, rows: Mask, out: Columns, at: Ints, padded: Mask) -> tuple[Ints, Ints]:
@@ -116,21 +166,29 @@ def _upper_pdu(batch: Batch, rows: Mask, out: Columns) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True)
 class Link:
-    title: str
     protocol: str
     """What a frame is called when it carries nothing that we read."""
     read: Callable[[Batch, Mask, Columns], tuple[Ints, Ints]]
 
 
 LINK_TYPES = {
-    1: Link("Ethernet", "ethernet", _ethernet),
-    9: Link("PPP", "ppp", _ppp),
-    101: Link("raw IP", "raw", _raw_ip),
-    105: Link("802.11", "802.11", _wifi),
-    127: Link("radiotap", "802.11", _radiotap),
-    228: Link("IPv4", "raw", _raw_ip),
-    229: Link("IPv6", "raw", _raw_ip),
-    252: Link("upper PDU", "upper-pdu", _upper_pdu),
+    0: Link("loopback", _loopback),
+    1: Link("ethernet", _ethernet),
+    9: Link("ppp", _ppp),
+    101: Link("raw", _raw_ip),
+    105: Link("802.11", _wifi),
+    108: Link("loopback", _loopback),
+    113: Link("linux-cooked", partial(_cooked, version=1)),
+    119: Link("802.11", _prism),
+    127: Link("802.11", _radiotap),
+    195: Link("802.15.4", partial(read_wpan, fcs_bytes=2)),
+    228: Link("raw", _raw_ip),
+    229: Link("raw", _raw_ip),
+    230: Link("802.15.4", partial(read_wpan, fcs_bytes=0)),
+    252: Link("upper-pdu", _upper_pdu),
+    253: Link("netlink", _opaque),
+    270: Link("lora", _opaque),
+    276: Link("linux-cooked", partial(_cooked, version=2)),
 }
 
 
@@ -138,7 +196,7 @@ def read_links(batch: Batch, out: Columns) -> tuple[Ints, Ints]:
     """Where each frame's network header is, and its EtherType. A pcapng file may mix link types."""
     at, ether_type = batch.start, np.full(len(batch), NOTHING)
     for number in np.unique(batch.link_type).tolist():
-        link, rows = LINK_TYPES[number], batch.link_type == number
+        link, rows = LINK_TYPES.get(number, Link(f"link-{number}", _opaque)), batch.link_type == number
         out.set_label("protocol", rows, link.protocol)
         link_at, link_type = link.read(batch, rows, out)
         at, ether_type = np.where(rows, link_at, at), np.where(rows, link_type, ether_type)

@@ -4,18 +4,20 @@ import numpy as np
 
 from ncmi_analysis import wire
 from ncmi_analysis.pcap.batch import Batch, Columns, Ints, Mask
-from ncmi_analysis.pcap.link import ARP, IPV4, IPV6, ip_ether_type
+from ncmi_analysis.pcap.link import ip_ether_type
+from ncmi_analysis.pcap.numbers import (
+    ARP,
+    IPV4,
+    IPV6,
+    IPV6_EXTENSIONS,
+    IPV6_FRAGMENT,
+    TCP,
+    UDP,
+    protocol_name,
+)
 
-_TCP, _UDP = 6, 17
-_PROTOCOLS = {1: "icmp", 2: "igmp", _TCP: "tcp", _UDP: "udp", 48: "dsr", 58: "icmpv6"}
-_IPV6_FRAGMENT = 44
-_IPV6_EXTENSIONS = (0, 43, _IPV6_FRAGMENT, 60)
 _MAX_EXTENSIONS = 8
 _GTP_U_PORT = 2152
-
-
-def protocol_name(number: int) -> str:
-    return _PROTOCOLS.get(number, f"ip-{number}")
 
 
 def read_network(batch: Batch, at: Ints, ether_type: Ints, out: Columns) -> tuple[Ints, Ints]:
@@ -28,20 +30,20 @@ def read_network(batch: Batch, at: Ints, ether_type: Ints, out: Columns) -> tupl
     later_fragment = v4 & (batch.uint(at + 6, 2) & 0x1FFF != 0)
     at = at + np.where(v4, 4 * (batch.uint(at, 1) & 15), 40)
     for _ in range(_MAX_EXTENSIONS):
-        skip = v6 & ~later_fragment & np.isin(protocol, _IPV6_EXTENSIONS) & batch.holds(at, 8)
+        skip = v6 & ~later_fragment & np.isin(protocol, IPV6_EXTENSIONS) & batch.holds(at, 8)
         if not skip.any():
             break
-        later_fragment |= skip & (protocol == _IPV6_FRAGMENT) & (batch.uint(at + 2, 2) >> 3 != 0)
+        later_fragment |= skip & (protocol == IPV6_FRAGMENT) & (batch.uint(at + 2, 2) >> 3 != 0)
         protocol = np.where(skip, batch.uint(at, 1), protocol)
         at = at + skip * 8 * (1 + batch.uint(at + 1, 1))
     out.set_text("protocol", v4 | v6, protocol, protocol_name)
 
-    has_ports = (v4 | v6) & ~later_fragment & np.isin(protocol, (_TCP, _UDP)) & batch.holds(at, 4)
+    has_ports = (v4 | v6) & ~later_fragment & np.isin(protocol, (TCP, UDP)) & batch.holds(at, 4)
     dst_port = batch.uint(at + 2, 2)
     out.set("src_port", has_ports, batch.uint(at, 2))
     out.set("dst_port", has_ports, dst_port)
 
-    udp = has_ports & (protocol == _UDP) & batch.holds(at, 8)
+    udp = has_ports & (protocol == UDP) & batch.holds(at, 8)
     start = at + 8
     # UDP's own length leaves out an FCS, which ns-3's 802.11 captures have and do not announce.
     end = np.where(udp, np.clip(at + batch.uint(at + 4, 2), start, batch.end), start)

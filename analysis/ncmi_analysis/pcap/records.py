@@ -3,13 +3,12 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ncmi_analysis.pcap.batch import Batch
 from ncmi_analysis.pcap.link import LINK_TYPES
-from ncmi_analysis.source import Source, open_source
+from ncmi_analysis.source import Readable, Source, open_source
 
 MAX_FRAME_BYTES = 262_144  # libpcap's own limit
 MAX_BLOCK_BYTES = 16 << 20
@@ -24,29 +23,32 @@ _PCAP_MAGICS = {
 }
 _SECTION = b"\x0a\x0d\x0d\x0a"
 _SECTION_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+_SECTION_VERSIONS = ((1, 0), (1, 2))  # some writers called the same format 1.2
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
 _TIME_RESOLUTION, _TIME_OFFSET = 9, 14
 
 
-def read_batches(path: Path) -> Iterator[Batch]:
+def read_batches(path: Readable) -> Iterator[Batch]:
     """The frames of a capture, a few megabytes at a time. There is always a batch, if only an empty one."""
     with open_source(path) as source:
-        head = source.read(24)
-        if head[:4] == _SECTION and head[8:12] in _SECTION_ORDERS:
-            yield from _Pcapng(source).batches(head)
-        elif head[:4] in _PCAP_MAGICS and len(head) == 24:
-            yield from _pcap_batches(source, head)
-        elif head[:4] in _PCAP_MAGICS:
-            raise source.error("the capture ends inside its file header")
-        else:
-            found = "empty" if not head else "XML" if b"<" in head[:5] else "something else"
-            raise source.error(f"expected a pcap or pcapng capture, but the file is {found}")
+        seen = set(LINK_TYPES)
+        for batch in _batches(source):
+            for link_type in sorted(set(np.unique(batch.link_type).tolist()) - seen):
+                source.warn(f"link type {link_type} is unknown, so its frames have only a time and a length")
+                seen.add(link_type)
+            yield batch
 
 
-def _check_link_type(source: Source, link_type: int) -> None:
-    if link_type not in LINK_TYPES:
-        known = ", ".join(f"{number} ({link.title})" for number, link in LINK_TYPES.items())
-        raise source.error(f"link type {link_type} is not supported; these are: {known}")
+def _batches(source: Source) -> Iterator[Batch]:
+    head = source.read(24)
+    if head[:4] == _SECTION and head[8:12] in _SECTION_ORDERS:
+        return _Pcapng(source).batches(head)
+    if head[:4] in _PCAP_MAGICS and len(head) == 24:
+        return _pcap_batches(source, head)
+    if head[:4] in _PCAP_MAGICS:
+        raise source.error("the capture ends inside its file header")
+    found = "empty" if not head else "XML" if b"<" in head[:5] else "something else"
+    raise source.error(f"expected a pcap or pcapng capture, but the file is {found}")
 
 
 def _too_long(source: Source, what: str, claimed: int, limit: int) -> Exception:
@@ -55,11 +57,14 @@ def _too_long(source: Source, what: str, claimed: int, limit: int) -> Exception:
 
 def _pcap_batches(source: Source, head: bytes) -> Iterator[Batch]:
     order, fraction_ns = _PCAP_MAGICS[head[:4]]
-    (link_type,) = struct.unpack_from(order + "I", head, 20)
+    major, minor, link_type = struct.unpack_from(order + "HH12xI", head, 4)
+    if major < 2:
+        raise source.error(f"pcap version {major}.{minor} is not supported; expected 2.0 or later")
     if not link_type & 0x03FF_0000:  # with these reserved bits clear, the ones above describe an FCS
         link_type &= 0xFFFF
-    _check_link_type(source, link_type)
-    captured_at = struct.Struct(order + "8xI").unpack_from
+    # Before 2.3, and in DG/UX's 543, a record's two lengths come the other way round. 2.3 has both orders.
+    swapped, either_way = (major, minor) < (2, 3) or major == 543, (major, minor) == (2, 3)
+    captured_at = struct.Struct(order + ("12xI" if swapped else "8xI")).unpack_from
     frames, rest = 0, b""
     while True:
         more = source.read(READ_BYTES)
@@ -68,6 +73,8 @@ def _pcap_batches(source: Source, head: bytes) -> Iterator[Batch]:
         at, size = 0, len(data)
         while at + 16 <= size:
             (captured,) = captured_at(data, at)
+            if either_way:
+                captured = min(struct.unpack_from(order + "II", data, at + 8))
             if captured > MAX_FRAME_BYTES:
                 raise _too_long(source, f"frame {frames + len(starts) + 1}", captured, MAX_FRAME_BYTES)
             if at + 16 + captured > size:
@@ -77,6 +84,10 @@ def _pcap_batches(source: Source, head: bytes) -> Iterator[Batch]:
         start = np.array(starts, np.int64)
         headers = np.frombuffer(data, np.uint8)[start[:, None] + np.arange(-16, 0)]
         seconds, fraction, kept, length = headers.view(order + "u4").astype(np.int64).T
+        if swapped:
+            kept, length = length, kept
+        elif either_way:
+            kept, length = np.minimum(kept, length), np.maximum(kept, length)
         time_ns = seconds * 10**9 + fraction * fraction_ns
         yield Batch(data, frames + 1, start, start + kept, length, time_ns, np.full(len(start), link_type))
         frames, rest = frames + len(start), data[at:]
@@ -127,12 +138,21 @@ class _Pcapng:
             if kind in (_ENHANCED_PACKET, _OLD_PACKET):
                 rows.append(self._packet(data, at, size, kind))
                 self._frames += 1
+            elif data.startswith(_SECTION, at):
+                self._check_version(data[at + 12 : at + size - 4])
             elif kind == _INTERFACE:
                 self._interfaces.append(self._interface(data[at + 8 : at + size - 4]))
             elif kind == _SIMPLE_PACKET:
                 raise self._source.error(f"frame {self._frames + 1} is a simple packet block, without a time")
             at += size
         return rows, at
+
+    def _check_version(self, body: bytes) -> None:
+        if len(body) < 12:
+            raise self._damaged()
+        major, minor = struct.unpack_from(self._order + "HH", body)
+        if (major, minor) not in _SECTION_VERSIONS:
+            raise self._source.error(f"pcapng version {major}.{minor} is not supported; expected 1.0")
 
     def _packet(self, data: bytes, at: int, size: int, kind: int) -> tuple[int, ...]:
         if size < 32:
@@ -153,7 +173,6 @@ class _Pcapng:
         if len(body) < 8:
             raise self._damaged()
         (link_type,) = struct.unpack_from(self._order + "H", body)
-        _check_link_type(self._source, link_type)
         ticks_per_s, offset_s, at = 10**6, 0, 8
         while at + 4 <= len(body):
             code, size = struct.unpack_from(self._order + "HH", body, at)

@@ -1,8 +1,6 @@
 """``read_pcap``: the layers put together."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import overload
 
 import numpy as np
@@ -12,6 +10,7 @@ from ncmi_analysis.pcap.batch import Batch, Columns, Ints
 from ncmi_analysis.pcap.link import read_links
 from ncmi_analysis.pcap.network import read_network
 from ncmi_analysis.pcap.records import read_batches
+from ncmi_analysis.source import Readable
 
 DTYPES = {
     "frame": "int64",
@@ -45,26 +44,27 @@ DTYPES = {
     "ncmi_size": "Int32",
     "ncmi_generation": "Int64",
     "ncmi_index": "Int32",
+    "wifi_bad_fcs": "boolean",
+    "stream_rate_mbps": "float64",
 }
 
 
 @overload
-def read_pcap(path: str | os.PathLike[str], *, chunksize: None = None) -> pd.DataFrame: ...
+def read_pcap(path: Readable, *, chunksize: None = None) -> pd.DataFrame: ...
 @overload
-def read_pcap(path: str | os.PathLike[str], *, chunksize: int) -> Iterator[pd.DataFrame]: ...
-def read_pcap(
-    path: str | os.PathLike[str], *, chunksize: int | None = None
-) -> pd.DataFrame | Iterator[pd.DataFrame]:
+def read_pcap(path: Readable, *, chunksize: int) -> Iterator[pd.DataFrame]: ...
+def read_pcap(path: Readable, *, chunksize: int | None = None) -> pd.DataFrame | Iterator[pd.DataFrame]:
     """A pcap or pcapng capture, gzipped or not, as a table with a row per frame.
 
     The columns are always the same (docs/analysis.md); what a frame does not have is missing. With
     ``chunksize``, returns an iterator of tables of that many frames, and memory does not grow with the file.
 
-    Raises ``TraceError`` if the file cannot be read, and gives a ``TraceWarning`` if it is cut off.
+    ``path`` may also be a file that is open for reading bytes. Raises ``TraceError`` if it cannot be read,
+    and gives a ``TraceWarning`` if it is cut off or has frames of an unknown link type.
     """
     if chunksize is not None and chunksize < 1:
         raise ValueError(f"chunksize is {chunksize}; it must be at least 1")
-    tables = (dissect(batch)[0].table() for batch in read_batches(Path(path)))
+    tables = (dissect(batch)[0].table() for batch in read_batches(path))
     return pd.concat(tables, ignore_index=True) if chunksize is None else _rechunk(tables, chunksize)
 
 
