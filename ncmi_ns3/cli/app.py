@@ -1,6 +1,8 @@
 """The list of commands, and how errors become exit statuses."""
 
 import os
+import re
+import signal
 import sys
 from typing import Annotated
 
@@ -55,12 +57,48 @@ def root(
 
 
 def main() -> None:
-    """Exit with 0 if the command ran, 1 if it failed, 2 for bad input."""
+    """Exit with 0 if the command ran, 1 if it failed, 2 for bad input, or by SIGPIPE if its reader left."""
     try:
-        app(prog_name="ncmi")
+        _run()
     except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Keep the interpreter's last flush quiet too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # Only now: fatal all along, it would skip clean-up, and a lost worker's pipe would end a sweep.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGPIPE)
+        os._exit(128 + signal.SIGPIPE)  # the parent has blocked the signal
+
+
+def _run() -> None:
+    try:
+        try:
+            _check_options(sys.argv[1:])
+            app(prog_name="ncmi")
+        finally:
+            _flush()
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # typer and rich both turn it into status 1
+            raise stop.__context__ from None
+        raise
+    except BrokenPipeError:
+        raise
     except (InputError, SimulationError, OSError) as error:
         print(f"ncmi: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _check_options(arguments: list[str]) -> None:
+    """A shell does not split a pasted command at a no-break space."""
+    for argument in arguments:
+        if glued := re.match(r"--[a-z-]+([^\S\x00-\x7f])", argument):
+            raise InputError(
+                f"{argument!r} has a no-break or other special space, U+{ord(glued[1]):04X}; type a plain one"
+            )
+
+
+def _flush() -> None:
+    """Meet a failure to write here, and not again in the interpreter's last flush."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
