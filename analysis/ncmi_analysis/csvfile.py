@@ -11,9 +11,18 @@ import numpy as np
 import pandas as pd
 
 from ncmi_analysis.errors import TraceError
+from ncmi_analysis.notation import Ambiguous, decimal_marks, plain_number
 
 _FORMULA = r"[=+\-@\t\r]"
-_BOOLEANS = {"true": True, "false": False}
+# A spreadsheet saves them in its own language.
+_TRUE = "true wahr vrai verdadero verdadeiro vero waar sant sand tosi prawda pravda истина"
+_FALSE = "false falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda ложь"
+_BOOLEANS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_MOST_HEADER_CHARACTERS = 1 << 16
+_NUMBERS = ("Int64", "float64")
+_EXPECTED = {"boolean": "true or false", "Int64": "a whole number", "float64": "a number"}
+# Excel's line that names the separator, and empty lines.
+_PREAMBLE = re.compile(r'(?:"?sep=([\t -~])"?[,;\t ]*[\r\n])?(?:[,;\t ]*[\r\n])*', re.IGNORECASE)
 
 
 def read_text(path: Path) -> str:
@@ -31,39 +40,112 @@ def read_text(path: Path) -> str:
 def read_csv(path: Path, kinds: Mapping[str, str], required: Collection[str]) -> pd.DataFrame:
     """A table whose columns have the dtypes in ``kinds``: string, boolean, Int64 or float64.
 
+    A column of the kind ``setting`` is text, with any number or boolean in it spelled as we write it.
     The columns in ``kinds`` must be there, and those in ``required`` must have no empty cell.
     """
-    text = read_text(path)
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    as_text = {name: object for name, kind in kinds.items() if kind in ("string", "boolean")}
-    try:
-        table = pd.read_csv(
-            io.StringIO(text),
-            sep=separator,
-            skipinitialspace=True,
-            dtype=as_text,
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-        )
-    except ValueError as error:
-        raise TraceError(f"{path}: it cannot be read as CSV: {str(error).strip()}") from None
+    file = _File(path, kinds)
+    numeric = [name for name, kind in kinds.items() if kind in _NUMBERS]
+    table = file.cells(as_text=[name for name in kinds if name not in numeric or file.separator != ","])
     if missing := [name for name in kinds if name not in table]:
         raise TraceError(f"{path}: it has no column {missing[0]!r} in its first line")
-    table = table.dropna(how="all")  # a spreadsheet's trailing rows
+    respelled, marks = [name for name, kind in kinds.items() if kind == "setting"], {"."}
+    # In a file as we write it, pandas has read every number by now.
+    if file.separator != "," or any(table[name].dtype.kind not in "iuf" for name in numeric):
+        table = file.cells(as_text=kinds) if file.separator == "," else table
+        respelled += numeric
+        marks = _marks(table, respelled)
+    elif not any((table[name] % 1 > 0).any() for name in numeric):
+        marks = _marks(table, respelled)
     for name, kind in kinds.items():
-        column, bad = _convert(table[name], kind)
+        cells = _respell(file, table, name, kind, marks) if name in respelled else table[name]
+        column, bad = _convert(cells, "string" if kind == "setting" else kind)
         if name in required:
             bad |= column.isna()
         if bad.any():
-            row = bad.index[bad][0]
-            value = table[name].astype("string").fillna("")[row]
-            expected = {"boolean": "true or false", "Int64": "a whole number", "float64": "a number"}
-            raise TraceError(
-                f"{path}, line {row + 2}: {name} is {value!r}; expected {expected.get(kind, 'some text')}"
-            )
+            raise file.error(table, name, bad, f"expected {_EXPECTED.get(kind, 'some text')}")
         table[name] = column
     return table.reset_index(drop=True)
+
+
+def _marks(table: pd.DataFrame, names: Collection[str]) -> set[str]:
+    return decimal_marks(text for name in names for text in table[name].dropna().unique())
+
+
+class _File:
+    def __init__(self, path: Path, names: Collection[str]) -> None:
+        self._path = path
+        text = read_text(path)
+        preamble = _PREAMBLE.match(text)
+        assert preamble  # it may be empty
+        self._text = text[preamble.end() :]
+        self._header_line = len(preamble[0].splitlines()) + 1
+        header = io.StringIO(self._text[:_MOST_HEADER_CHARACTERS], newline=None).readline()
+        self.separator = preamble[1] or max(",;\t", key=header.count)
+        found = self._parse(nrows=0).columns
+        folded = {title.strip().casefold(): title for title in found}
+        self._titles = {name: name if name in found else folded.get(name.casefold(), name) for name in names}
+
+    def cells(self, as_text: Collection[str]) -> pd.DataFrame:
+        """The rows that are not empty, each under its number among all of them."""
+        table = self._parse(dtype={self._titles[name]: object for name in as_text})
+        if not isinstance(table.index, pd.RangeIndex):  # pandas has shifted every column
+            hint = "; with decimal commas, save it with semicolons between cells" * (self.separator == ",")
+            raise TraceError(
+                f"{self._path}, line {self._header_line + 1}: it has more cells than the header{hint}"
+            )
+        unused = [
+            title for title in table.columns if title.startswith("Unnamed: ") and table[title].isna().all()
+        ]
+        names = {title: name for name, title in self._titles.items()}
+        return table.drop(columns=unused).rename(columns=names).dropna(how="all")
+
+    def _parse(self, nrows: int | None = None, dtype: dict[str, type] | None = None) -> pd.DataFrame:
+        try:
+            return pd.read_csv(
+                io.StringIO("\n" * (self._header_line - 1) + self._text),  # pandas's errors name lines too
+                skiprows=self._header_line - 1,
+                nrows=nrows,
+                sep=self.separator,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                dtype=dtype,
+                keep_default_na=False,
+                na_values=[""],
+                low_memory=False,
+            )
+        except ValueError as error:
+            raise TraceError(f"{self._path}: it cannot be read as CSV: {str(error).strip()}") from None
+
+    def error(self, table: pd.DataFrame, name: str, bad: pd.Series, advice: str) -> TraceError:
+        row = bad.index[bad][0]
+        above = table[table.index < row].select_dtypes(exclude=["number", "bool", "boolean"])
+        line_breaks = sum(str(text).count("\n") for text in above.to_numpy().ravel())
+        value = table[name].astype("string").fillna("")[row]
+        line = self._header_line + 1 + row + line_breaks
+        return TraceError(f"{self._path}, line {line}: {name} is {value!r}; {advice}")
+
+
+def _respell(file: _File, table: pd.DataFrame, name: str, kind: str, marks: set[str]) -> pd.Series:
+    """A column's texts with their numbers in plain notation."""
+    if not marks and file.separator == "," and not table[name].str.contains(",", na=False).any():
+        marks = {"."}
+    spelled = {}
+    for text in table[name].dropna().unique():
+        if kind == "setting" and text.strip().lower() in _BOOLEANS:
+            spelled[text] = str(_BOOLEANS[text.strip().lower()]).lower()
+        elif kind == "setting" and marks == {"."} and decimal_marks([text]) == {","}:
+            spelled[text] = text  # among decimal points, 1,2 is a list
+        else:
+            try:
+                spelled[text] = plain_number(text, marks, whole=kind == "Int64")
+            except Ambiguous as readings:
+                advice = (
+                    f"it could be {readings}; save numbers with a decimal point and no thousands separator"
+                )
+                if not marks:
+                    advice += ", and commas between cells"
+                raise file.error(table, name, table[name] == text, advice) from None
+    return table[name].map(spelled).astype(object)
 
 
 def _convert(cells: pd.Series, kind: str) -> tuple[pd.Series, pd.Series]:
@@ -71,7 +153,7 @@ def _convert(cells: pd.Series, kind: str) -> tuple[pd.Series, pd.Series]:
     if kind in ("string", "boolean"):
         cells = cells.astype("category")  # so that each distinct text is looked at once
     if kind == "string":
-        column = cells.map(lambda text: re.sub(f"^'(?={_FORMULA})", "", text), na_action="ignore")
+        column = cells.map(lambda text: re.sub(f"^'(?={_FORMULA})", "", text.rstrip(" ")), na_action="ignore")
     elif kind == "boolean":
         column = cells.map(lambda text: _BOOLEANS.get(text.strip().lower()), na_action="ignore")
     else:

@@ -85,12 +85,14 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     folder = Path(folder)
     keys = read_manifest(folder, "sweep").names("keys")
     path = folder / "results.csv"
-    kinds = dict.fromkeys([*keys, "error"], "string") | SUMMARY
+    kinds = dict.fromkeys(keys, "setting") | {"error": "string"} | SUMMARY
     results = read_csv(path, kinds, required=("scheme", "run"))
     for key in keys:
         numbers = pd.to_numeric(results[key], errors="coerce")
         if numbers.notna().all():
             results[key] = numbers
     if (doubled := results.duplicated(list({*keys, "seed", "run", "scheme"}))).any():
-        raise TraceError(f"{path}, line {doubled.argmax() + 2}: this run is there twice")
+        row = results.loc[doubled, list(dict.fromkeys([*keys, "run", "scheme"]))].iloc[0]
+        place = ", ".join(f"{name} = {value}" for name, value in row.items())
+        raise TraceError(f"{path}: this run is there twice: {place}")
     return Sweep(folder, keys, results)
