@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,6 +22,11 @@ _CODE_PAGES = (
     *("latin-1", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp850", "cp437", "mac-roman", "koi8-r", "cp932", "gb18030", "cp949", "cp950"),
 )
+# Unicode's other spaces, with and without width, which come with text pasted from a page or a PDF.
+_ODD_SPACE = "[\u00a0\u1680\u180e\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
+_STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*+"?', r"'[^'\n]*+'?")
+# Comments are matched too, so that a quotation mark in one opens no string.
+_KEPT_OR_ODD_SPACE = re.compile(f"({'|'.join(_STRINGS)}|#[^\n]*)|{_ODD_SPACE}", re.DOTALL)
 
 
 def read_table(path: Path) -> dict[str, Any]:
@@ -42,19 +48,26 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """``KEY=VALUE`` arguments by key. A value is TOML, or else a plain string."""
     values: dict[str, Any] = {}
     for assignment in assignments:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
+        key, equals, text = (part.strip() for part in _plain_spaces(assignment).partition("="))
         if not equals or not key:
             raise InputError(f"--set {assignment!r}: expected KEY=VALUE, such as devices.count=10")
         try:
             value = tomllib.loads(f"value = {text}")["value"]
         except (tomllib.TOMLDecodeError, RecursionError, ValueError):
             value = {"true": True, "false": False}.get(text.lower(), text)
-        if key.lower() == "content.file" and not isinstance(value, str):
-            value = text  # a file may be called 1.5 or true
+        if key.lower() == "content.file" and (value == text or not isinstance(value, str)):
+            # A file may be called 1.5 or true, or really have a no-break space in its name.
+            typed = assignment.partition("=")[2].strip()
+            value = typed if os.path.exists(os.path.expanduser(typed)) else text  # noqa: PTH110, PTH111
         elif key.lower() == "schemes" and isinstance(value, str):
             value = value.strip("[]")  # the shell has taken the quotes from ["batch"]
         values[key] = value
     return values
+
+
+def _plain_spaces(text: str) -> str:
+    """With a space for each of its look-alikes outside quoted strings."""
+    return _KEPT_OR_ODD_SPACE.sub(lambda match: match[1] or " ", text)
 
 
 def _unicode_encoding(raw: bytes) -> str:
@@ -95,7 +108,7 @@ def _read_legacy(raw: bytes, path: Path) -> dict[str, Any]:
 def _parse(text: str, path: Path) -> tuple[dict[str, Any], list[str]]:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(_plain_spaces(text))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     files: list[str] = []
