@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 __all__ = [
     "Group",
     "InputError",
+    "InputWarning",
     "Mix",
     "Scenario",
     "Scheme",
@@ -20,7 +21,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ncmi_ns3.campaign import sweep
-    from ncmi_ns3.errors import InputError, SimulationError
+    from ncmi_ns3.errors import InputError, InputWarning, SimulationError
     from ncmi_ns3.runs.run import simulate
     from ncmi_ns3.scenario import Scenario
     from ncmi_ns3.schemes import Group, Mix, Scheme, Xor, register_scheme
@@ -29,7 +30,7 @@ else:
     # On demand, so that `ncmi --help` imports none of it.
     _HOMES = {
         "campaign": ["sweep"],
-        "errors": ["InputError", "SimulationError"],
+        "errors": ["InputError", "InputWarning", "SimulationError"],
         "scenario": ["Scenario"],
         "schemes": ["Group", "Mix", "Scheme", "Xor", "register_scheme"],
         "runs.run": ["simulate"],

@@ -1,5 +1,8 @@
 """Errors that are the user's to mend, and so are shown as one line and never as a traceback."""
 
+import warnings
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """Bad input. The message names the key or file, the value, and what would be accepted."""
@@ -11,3 +14,13 @@ class IllegalMove(InputError):
 
 class SimulationError(RuntimeError):
     """The input was good but the work could not be done: no usable ns-3, say, or a full disk."""
+
+
+class InputWarning(UserWarning):
+    """A setting was accepted, but does not do what it seems to."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """For a public function to call, so that the warnings point at the user's line."""
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)

@@ -62,7 +62,9 @@ def main() -> None:
     print(f"\nMean total_ms of three runs, from run {run} on")
     grid = scenario.with_values({"sweep": {"runs": 3, "cellular.loss": [0.2, 0.4]}})
     results = sweep(grid, jobs=1, progress=False)
-    print(results.pivot_table("total_ms", "scheme", "cellular.loss", sort=False).round(1))
+    # A run that did not complete has no time, and a mean that skipped it would flatter its scheme.
+    times = results.groupby(["scheme", "cellular.loss"], sort=False)["total_ms"]
+    print(times.agg(lambda ms: ms.mean(skipna=False)).unstack().round(1))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from ncmi_analysis.csvfile import read_text
 from ncmi_analysis.errors import TraceError
 
-FORMAT = 1
+#: The latest. Every earlier one is read too.
+FORMAT = 2
 
 T = TypeVar("T")
 
@@ -50,8 +51,8 @@ def read_manifest(folder: Path, *kinds: str) -> Manifest:
     except (json.JSONDecodeError, RecursionError) as error:
         raise TraceError(f"{path}: it is not JSON: {error}") from None
     manifest = Manifest(path, values)
-    if (found := manifest.get("format", int)) != FORMAT:
-        raise TraceError(f"{path}: the folder has format {found}; this version reads format {FORMAT} only")
+    if not 1 <= (found := manifest.get("format", int)) <= FORMAT:
+        raise TraceError(f"{path}: the folder has format {found}; this version reads formats 1 to {FORMAT}")
     if (kind := manifest.get("kind", str)) not in kinds:
         raise TraceError(f"{folder}: expected the folder of a {expected}, but its kind is {kind!r}")
     return manifest

@@ -1,7 +1,7 @@
 """A run's folder (docs/output.md) as tables."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
@@ -21,7 +21,7 @@ def _kinds(**names_by_dtype: str) -> dict[str, str]:
 
 
 SUMMARY = _kinds(
-    string="scheme",
+    string="scheme warnings",
     boolean="completed",
     Int64="""seed run devices devices_completed slots stage_one_packets cellular_repairs wifi_repairs
         blind_repairs control_packets cellular_bytes wifi_bytes uplink_bytes control_bytes useless_receptions
@@ -44,6 +44,17 @@ EVENTS = _kinds(
     Int64="node sender bytes generation packet",
     float64="time_s delay_ms",
 )
+#: Between two warnings in a cell.
+WARNING_SEPARATOR = " | "
+#: The format that brought each column which the first did not have.
+_SINCE = dict.fromkeys(["warnings"], 2)
+
+
+def read_table(path: Path, kinds: Mapping[str, str], required: Collection[str], version: int) -> pd.DataFrame:
+    """A table of a folder of this format. Columns that came later are there, and empty."""
+    later = [name for name in kinds if _SINCE.get(name, 1) > version]
+    table = read_csv(path, {name: kind for name, kind in kinds.items() if name not in later}, required)
+    return table.assign(**{name: pd.Series(index=table.index, dtype=kinds[name]) for name in later})
 
 
 @dataclass(frozen=True)
@@ -117,7 +128,7 @@ class Run:
         return self._tables[path].copy()
 
     def _read_devices(self, path: Path) -> pd.DataFrame:
-        table = read_csv(path, DEVICES, required=("device", "completed", "x_m", "y_m"))
+        table = read_table(path, DEVICES, ("device", "completed", "x_m", "y_m"), self.manifest["format"])
         table = table.sort_values("device", ignore_index=True)
         count = self.manifest["devices"]
         if len(table) != count or table["device"].tolist() != list(range(count)):
@@ -148,7 +159,8 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         raise TraceError(f"{manifest.path}: the content's bytes, packets and packet_bytes do not agree")
 
     path = folder / "summary.csv"
-    summary = read_csv(path, SUMMARY, required=("scheme", "completed", "devices", "devices_completed"))
+    required = ("scheme", "completed", "devices", "devices_completed")
+    summary = read_table(path, SUMMARY, required, manifest.values["format"])
     if sorted(summary["scheme"]) != sorted(schemes):
         raise TraceError(f"{path}: expected a row for each of the manifest's schemes: {', '.join(schemes)}")
     summary = summary.sort_values("scheme", key=lambda names: names.map(schemes.index), ignore_index=True)

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ncmi_analysis.csvfile import read_csv
 from ncmi_analysis.errors import TraceError
 from ncmi_analysis.manifest import read_manifest
-from ncmi_analysis.run import SUMMARY
+from ncmi_analysis.run import SUMMARY, read_table
 
 CONFIDENCE = 0.95
-MEASURES = [name for name in SUMMARY if name not in ("scheme", "seed", "run")]
+MEASURES = [name for name in SUMMARY if name not in ("scheme", "seed", "run", "warnings")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,7 @@ class Sweep:
         """A row per grid point and scheme: ``mean``, and Student's 95% interval from ``low`` to ``high``.
 
         ``runs`` were made, of which ``failed`` gave no result and ``incomplete`` left a device unfinished.
-        The mean is over the ``n`` that have the measure. An incomplete run has no ``total_ms``, so where
+        The mean is over the ``n`` that have the measure. An incomplete run has no time or delay, so where
         ``n < runs`` that mean leaves out the worst runs and flatters the scheme.
         """
         rows = self.results
@@ -83,10 +82,11 @@ def _intervals(rows: pd.DataFrame, counts: dict[str, object]) -> pd.DataFrame:
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     """Open the folder that ``ncmi sweep`` wrote. Raises ``TraceError`` if it is not one."""
     folder = Path(folder)
-    keys = read_manifest(folder, "sweep").names("keys")
+    manifest = read_manifest(folder, "sweep")
+    keys = manifest.names("keys")
     path = folder / "results.csv"
     kinds = dict.fromkeys(keys, "setting") | {"error": "string"} | SUMMARY
-    results = read_csv(path, kinds, required=("scheme", "run"))
+    results = read_table(path, kinds, ("scheme", "run"), manifest.values["format"])
     for key in keys:
         numbers = pd.to_numeric(results[key], errors="coerce")
         if numbers.notna().all():

@@ -15,13 +15,13 @@ from ncmi_ns3.campaign.grid import Grid
 from ncmi_ns3.campaign.store import Store
 from ncmi_ns3.campaign.workers.job import Outcome, RowKey
 from ncmi_ns3.runs.csvfile import write_csv
-from ncmi_ns3.runs.measures.columns import COLUMNS
+from ncmi_ns3.runs.measures.columns import COLUMNS, TEXTS
 from ncmi_ns3.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2
 NOT_RUN = Outcome(error="not run yet")
 
 
@@ -31,6 +31,7 @@ def describe(grid: Grid) -> dict[str, Any]:
     base = grid.base.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude={"sweep"})
     columns = [*(key for key in grid.keys if key not in COLUMNS), *COLUMNS, "error"]
     return {
+        "format": FORMAT,
         "keys": grid.keys,
         "schemes": grid.base.schemes,
         "columns": [*columns, "traces"] if grid.options.traces else columns,
@@ -64,15 +65,16 @@ def to_frame(store: Store) -> "pd.DataFrame":
 
     frame = pd.DataFrame([list(row.values()) for row in rows(store)], columns=store.fact("columns"))
     # Left as objects, a measure that is undefined in some rows or in all could not be averaged.
-    for column in frame.columns.intersection(list(COLUMNS)).difference(["scheme"]):
+    for column in frame.columns.intersection(list(COLUMNS)).difference(list(TEXTS)):
         if frame[column].dtype == object:
             frame[column] = frame[column].astype("boolean" if column == "completed" else float)
-    return frame.astype({"error": "string"})
+    return frame.astype(dict.fromkeys(frame.columns.intersection(["warnings", "error"]), "string"))
 
 
 def write_tables(store: Store) -> None:
     facts = {name: store.fact(name) for name in ("keys", "schemes", "options", "content")}
-    manifest = {"format": FORMAT, "kind": "sweep", **store.fact("code"), **facts}
+    # Rows keep the meaning that they had when they were made, and so their format.
+    manifest = {"format": store.fact("format", 1), "kind": "sweep", **store.fact("code"), **facts}
     with (
         _replacing(store.folder / "manifest.json") as manifest_path,
         _replacing(store.folder / "base.toml") as base_path,

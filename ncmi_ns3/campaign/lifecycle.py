@@ -5,6 +5,7 @@ import numbers
 import os
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,11 +19,15 @@ from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.store import NAME, Store, open_store
 from ncmi_ns3.campaign.user_schemes import pack_scheme
 from ncmi_ns3.campaign.workers.pool import MOST_JOBS, LocalPool, Pool
-from ncmi_ns3.errors import InputError
+from ncmi_ns3.errors import InputError, warn
+from ncmi_ns3.runs.environment import with_environment
+from ncmi_ns3.runs.measures.cautions import SEPARATOR
 from ncmi_ns3.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_WARNINGS = 8
 
 
 def sweep(
@@ -38,14 +43,16 @@ def sweep(
 
     With ``out``, results are kept in that folder as they arrive, and only those that it lacks are simulated.
     ``jobs`` is the number of workers on this machine, by default one for each core; ``scheduler`` is the
-    address of a Dask scheduler to use instead. A run that fails has an ``error``, and gives a warning.
+    address of a Dask scheduler to use instead. A run that fails has an ``error``. That gives a warning,
+    as does each kind in the ``warnings`` column.
     """
     scenario = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
     with run_sweep(scenario, out, jobs, scheduler, progress) as (store, tally):
         if out is not None:
             write_files(store, report)
         frame = export.to_frame(store)
-    for caution in (failures(frame["error"].dropna().tolist(), len(frame)), imprecision(tally)):
+        cautions = row_warnings(store)
+    for caution in (failures(frame["error"].dropna().tolist(), len(frame)), imprecision(tally), *cautions):
         if caution:
             warnings.warn(caution, stacklevel=2)
     return frame
@@ -61,6 +68,8 @@ def run_sweep(
 ) -> Iterator[tuple[Store, Tally]]:
     """Check everything, simulate what is missing, and give the store while it is still locked."""
     _check_workers(jobs, scheduler)
+    scenario, left_out = with_environment(scenario)
+    warn(left_out)
     grid = make_grid(scenario)
     schemes = [pack_scheme(name) for name in grid.base.schemes]
     if grid.options.traces and out is None:
@@ -98,6 +107,16 @@ def write_files(store: Store, report: bool) -> None:
 
 def failures(errors: list[str], rows: int) -> str | None:
     return f"{len(errors):,} of {rows:,} rows have no result; the first: {errors[0]}" if errors else None
+
+
+def row_warnings(store: Store) -> list[str]:
+    """The commonest of the rows' warnings, each with how many have it."""
+    cells = [row.get("warnings") for row in export.rows(store)]
+    counts = Counter(warning for cell in filter(None, cells) for warning in cell.split(SEPARATOR))
+    lines = [
+        f"in {count:,} of {len(cells):,} rows, {text}" for text, count in counts.most_common(_MOST_WARNINGS)
+    ]
+    return lines + ["the warnings column has further kinds"] * (len(counts) > _MOST_WARNINGS)
 
 
 def imprecision(tally: Tally) -> str | None:

@@ -13,8 +13,8 @@ from ncmi_ns3.scenario.sections import Section
 MOST_ROWS = 1_000_000
 # Fewer runs too often agree by chance, and would end a sweep at once with an interval of no width.
 FEWEST_RUNS_FOR_PRECISION = 5
-#: The columns that say which row it is. The others are measures.
-LABELS = ("scheme", "seed", "run")
+#: The columns that say which row it is, or how to read it. The others are measures.
+LABELS = ("scheme", "seed", "run", "warnings")
 
 
 class Options(Section):

@@ -44,11 +44,11 @@ class Store:
         self.folder = folder
         self._database = database
 
-    def fact(self, name: str) -> Any:
+    def fact(self, name: str, default: Any = None) -> Any:
         found = self._database.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchone()
-        if found is None:
+        if found is None and default is None:
             raise InputError(f"{self.folder}: no sweep has begun here")
-        return json.loads(found[0])
+        return json.loads(found[0]) if found else default
 
     def begin(
         self, grid: Grid, code: Code, schemes: Sequence[PackedScheme], facts: Mapping[str, Any]

@@ -38,7 +38,6 @@ def _reading() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", TraceWarning)
-        warnings.showwarning = lambda message, *_, **__: print(f"ncmi: warning: {message}", file=sys.stderr)
         try:
             yield
         except TraceError as error:

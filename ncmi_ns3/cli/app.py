@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -13,7 +14,7 @@ from ncmi_ns3.cli.paper import paper
 from ncmi_ns3.cli.run import run
 from ncmi_ns3.cli.slots import slots
 from ncmi_ns3.cli.sweep import sweep
-from ncmi_ns3.errors import InputError, SimulationError
+from ncmi_ns3.errors import InputError, InputWarning, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(run)
@@ -71,7 +72,9 @@ def _run() -> None:
     try:
         try:
             _check_options(sys.argv[1:])
-            app(prog_name="ncmi")
+            with warnings.catch_warnings(action="always", category=InputWarning):
+                warnings.showwarning = _show_warning
+                app(prog_name="ncmi")
         finally:
             _flush()
     except SystemExit as stop:
@@ -83,6 +86,10 @@ def _run() -> None:
     except (InputError, SimulationError, OSError) as error:
         print(f"ncmi: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"ncmi: warning: {message}", file=sys.stderr)
 
 
 def _check_options(arguments: list[str]) -> None:

@@ -24,6 +24,7 @@ _TABLE = (
     ("\nslots", "slots", ","),
     ("goodput\nMb/s", "goodput_mbps", ".2f"),
     ("cellular\nrepairs", "cellular_repairs", ","),
+    ("bearer\nms", "cellular_airtime_ms", ",.0f"),
     ("WiFi\nrepairs", "wifi_repairs", ","),
     ("delay\nms", "decode_delay_mean_ms", ",.1f"),
     ("missed\ndeadline", "deadline_miss_ratio", ".1%"),
@@ -56,8 +57,7 @@ def run(
         result = simulate(settings, out, traces=traces, overwrite=overwrite, progress=progress)
     _print_table(result)
     _print_unfinished(result)
-    if settings.sweep:
-        print("The scenario's [sweep] table was left aside; ncmi sweep runs it.")
+    _print_warnings(result)
     print(f"Results are in {out}; open {out / 'report.html'}")
 
 
@@ -116,3 +116,17 @@ def _print_unfinished(result: "Result") -> None:
                 by_reason.setdefault(row["reason"], []).append(str(row["device"]))
         for reason, numbers in by_reason.items():
             print(f"{scheme}: device{'s' * (len(numbers) > 1)} {', '.join(numbers)} did not finish: {reason}")
+
+
+def _print_warnings(result: "Result") -> None:
+    """Those of the rows. What concerns the settings has been said already."""
+    from ncmi_ns3.runs.measures.cautions import SEPARATOR
+    from ncmi_ns3.scenario.effects import NO_EFFECT
+
+    schemes: dict[str, list[str]] = {}
+    for row in result.rows:
+        for warning in (row["warnings"] or "").split(SEPARATOR):
+            if warning and NO_EFFECT not in warning:
+                schemes.setdefault(warning, []).append(row["scheme"])
+    for warning, names in schemes.items():
+        typer.echo(f"ncmi: warning: {', '.join(names)}: {warning}", err=True)

@@ -76,6 +76,8 @@ def _finish(store: "Store", work: str) -> str | None:
     from ncmi_ns3.campaign import export, lifecycle
 
     lifecycle.write_files(store, report=True)
+    for caution in lifecycle.row_warnings(store):
+        typer.echo(f"ncmi: warning: {caution}", err=True)
     errors = [row["error"] for row in export.rows(store)]
     failed = [error for error in errors if error]
     empty = f", {len(failed):,} of them without a result," if failed else ""

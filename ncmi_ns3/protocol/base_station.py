@@ -22,10 +22,27 @@ class BaseStation(Node, ABC):
         #: Nothing more will be sent, unless a report brings news.
         self.finished = False
         self.blind_repairs = 0
+        self.blind_rounds_used_up = False
+        #: How long the window alone has kept new content off the bearer.
+        self.held_back_ns = 0
+        self._held_since: int | None = None
 
-    @abstractmethod
     def pull(self, now: int) -> bytes | None:
         """The next datagram for the bearer, if there is one."""
+        if self.finished or not self._slot_free(now):
+            return None
+        if self._held_since is not None:
+            self.held_back_ns += now - self._held_since
+            self._held_since = None
+        return self._choose(now)
+
+    @abstractmethod
+    def _choose(self, now: int) -> bytes | None:
+        """What ``pull`` gives when the bearer is free to take it."""
+
+    @abstractmethod
+    def _window_open(self, now: int) -> bool:
+        """Whether another generation may begin."""
 
     @abstractmethod
     def sent(self, now: int) -> None:
@@ -34,11 +51,6 @@ class BaseStation(Node, ABC):
     @abstractmethod
     def receive(self, now: int, datagram: bytes) -> None:
         """A datagram has come over the uplink."""
-
-    def overhear(self, now: int, datagram: bytes) -> None:
-        """Count a datagram that was still on its way when the transfer ended."""
-        if message := self._parse(now, datagram):
-            self._observer.received(now, message, len(datagram), None)
 
     def cannot_hear(self, device: int) -> bool:
         """Whether this node has long waited in vain for a report from the device."""
@@ -65,9 +77,15 @@ class BaseStation(Node, ABC):
         released = self._start + self._next_packet * self.session.release_ns <= now
         return released and not self.stage_one_over
 
-    @property
-    def _mid_generation(self) -> bool:
-        return self._next_packet % self.session.generation != 0
+    def _content_due(self, now: int) -> bool:
+        """Whether a packet of stage one could go now."""
+        mid_generation = self._next_packet % self.session.generation != 0
+        return self._original_ready(now) and (mid_generation or self._window_open(now))
+
+    def _note_no_content(self, now: int) -> None:
+        """Called when neither content nor an urgent repair goes out, which may be the window's doing."""
+        if self._original_ready(now):
+            self._held_since = now
 
     def _original(self, now: int) -> Original:
         generation, index = divmod(self._next_packet, self.session.generation)

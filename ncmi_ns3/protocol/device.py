@@ -42,14 +42,6 @@ class Device(Node, ABC):
     def leave(self) -> None:
         """The device has stopped. It gets no more datagrams, and starts no more transmissions."""
 
-    def overhear(self, now: int, datagram: bytes) -> None:
-        """Decode a datagram that was still on its way when the transfer ended, and do nothing about it."""
-        message = self._parse(now, datagram)
-        if isinstance(message, Original | Repair):
-            self._absorb(now, message, len(datagram))
-        elif message is not None:
-            self._observer.received(now, message, len(datagram), None)
-
     @property
     def complete(self) -> bool:
         return self.base == self.session.generations

@@ -30,5 +30,5 @@ class GenerationCache:
 
     def keep(self, generation: int, decoder: Decoder) -> None:
         self._recent[generation] = decoder
-        if len(self._recent) > self._setup.session.window:
+        if len(self._recent) > self._setup.session.working_set:
             self._recent.popitem(last=False)

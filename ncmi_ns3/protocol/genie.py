@@ -67,7 +67,10 @@ class GenieBaseStation(BaseStation):
         super().__init__(setup, content, observer)
         self.devices: list[GenieDevice] = []
         self._lockstep = bool(self.session.slot_ns)
-        self._window = 1 if self._lockstep else self.session.window
+        session = self.session
+        self._most_tasks = 1 if self._lockstep else session.working_set
+        in_turn = self._lockstep and session.window_setting is None and not session.content_first
+        self._window = 1 if in_turn else session.window
         self._tasks: dict[int, _Task] = {}
         self._landed = 0  # generations whose stage one has left the air
         self._cursor = 0  # the next generation to look at for repair
@@ -80,8 +83,8 @@ class GenieBaseStation(BaseStation):
     def receive(self, now: int, datagram: bytes) -> None:
         self._observer.rejected(now)
 
-    def pull(self, now: int) -> bytes | None:
-        if self.finished or not self._slot_free(now) or (self._lockstep and (self._bearer or self._wifi)):
+    def _choose(self, now: int) -> bytes | None:
+        if self._lockstep and (self._bearer or self._wifi):
             return None
         self._review(now)
         datagram = None if self.finished else self._cellular(now)
@@ -168,7 +171,7 @@ class GenieBaseStation(BaseStation):
                 self._open_tasks(now)
 
     def _open_tasks(self, now: int) -> None:
-        while self._cursor < self._landed and len(self._tasks) < self._window:
+        while self._cursor < self._landed and len(self._tasks) < self._most_tasks:
             generation, self._cursor = self._cursor, self._cursor + 1
             present = self._present()
             wants = {device.index: device.holding(generation).wants for device in present}
@@ -180,14 +183,20 @@ class GenieBaseStation(BaseStation):
                 group.lockstep = self._lockstep
                 self._tasks[generation] = _Task(generation, group, self.setup.scheme(), now)
 
+    def _window_open(self, now: int) -> bool:
+        """A generation counts until all have it, or until its task was given up as stuck."""
+        return min(self._cursor, *self._tasks, self.horizon) + self._window > self.horizon
+
     def _cellular(self, now: int) -> bytes | None:
-        fresh = self._original_ready(now) and (self._mid_generation or len(self._tasks) < self._window)
-        for task in self._tasks.values():
+        fresh = self._content_due(now)
+        for task in () if fresh and self.session.content_first else self._tasks.values():
             task.group.outlook = Outlook(spare=not fresh)
             if task.group.missing and (move := cellular_move(task.scheme, task.group)):
                 self._bearer.append(self._launch(now, task, move, self._generations.decoder(task.generation)))
                 return self._encode(now, Link.CELLULAR, self._bearer[-1].message)
         if not fresh:
+            if not self._lockstep:
+                self._note_no_content(now)
             return None
         horizon = self.horizon
         original = self._original(now)

@@ -39,6 +39,8 @@ class Session:
     window_setting: int | None = None
     blind_rounds: int = 30
     give_up_ns: int = 5 * SECOND
+    #: The bearer repairs only while it has no new content to send.
+    content_first: bool = False
 
     @cached_property
     def number(self) -> int:
@@ -77,7 +79,13 @@ class Session:
 
     @cached_property
     def window(self) -> int:
-        """Generations that may be unconfirmed at once: by default, eight feedback delays' worth."""
+        """Generations that may be unconfirmed at once."""
+        unlimited = self.content_first and self.window_setting is None
+        return self.generations if unlimited else self.working_set
+
+    @cached_property
+    def working_set(self) -> int:
+        """Generations that a node works on at once: by default, eight feedback delays' worth."""
         if self.window_setting is not None:
             return self.window_setting
         feedback_ns = self.status_period_ns + self.report_period_ns + 20 * MS

@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import ncmi_analysis
+from ncmi_ns3.errors import warn
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.runs.csvfile import write_csv
+from ncmi_ns3.runs.environment import with_environment
 from ncmi_ns3.runs.folder import staged
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial
-from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim.runtime.loader import load_ns3
 from ncmi_ns3.sim.runtime.locate import find_ns3
@@ -25,7 +27,7 @@ from ncmi_ns3.sim.runtime.locate import find_ns3
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2
 Progress = Callable[[str, float], object]
 
 
@@ -56,12 +58,27 @@ def simulate(
 
     ``overwrite`` lets it replace an earlier run. ``progress(scheme, share)`` is told how much is decoded.
     """
-    scenario = checked_scenario(scenario, "simulate") or Scenario()
-    for scheme in scenario.schemes:
+    given = checked_scenario(scenario, "simulate") or Scenario()
+    for scheme in given.schemes:
         find_scheme(scheme)
+    scenario, left_out = with_environment(given)
+    if scenario.sweep:
+        left_out.append("sweep has no effect, since this is one run; ncmi sweep and sweep() run the grid")
+    idle = effects.without_effect(given)
+    warn([*left_out, *idle])
     if out is None:
-        return _result(_run_all(scenario, None, False, progress))
-    with staged(Path(out), overwrite) as folder:
+        trials = _run_all(scenario, None, False, progress)
+    else:
+        trials = _write_folder(scenario, Path(out), traces, report, overwrite, progress)
+    unused = frozenset.intersection(*(trial.unused_attributes for trial in trials.values()))
+    warn(line for line in effects.without_effect(scenario, sorted(unused)) if line not in idle)
+    return Result([trial.row for trial in trials.values()], {name: it.devices for name, it in trials.items()})
+
+
+def _write_folder(
+    scenario: Scenario, out: Path, traces: bool, report: bool, overwrite: bool, progress: Progress | None
+) -> dict[str, Trial]:
+    with staged(out, overwrite) as folder:
         write_report = _load_with_reporter() if report else None
         trials = _run_all(scenario, folder, traces, progress)
         write_csv(folder / "summary.csv", COLUMNS, (trial.row for trial in trials.values()))
@@ -70,7 +87,7 @@ def simulate(
         (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
         if write_report:
             write_report(folder)
-    return _result(trials)
+    return trials
 
 
 def _load_with_reporter() -> Callable[[Path], Path]:
@@ -96,12 +113,6 @@ def _run_all(
         if own:
             write_csv(own / "devices.csv", DEVICE_COLUMNS, trials[scheme].devices)
     return trials
-
-
-def _result(trials: dict[str, Trial]) -> Result:
-    return Result(
-        [trial.row for trial in trials.values()], {name: trial.devices for name, trial in trials.items()}
-    )
 
 
 def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:

@@ -4,20 +4,21 @@ import contextlib
 import functools
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ncmi_ns3.errors import InputError, SimulationError
+from ncmi_ns3.errors import InputError, InputWarning, SimulationError
 from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures import rows
 from ncmi_ns3.runs.measures.wifi_meter import watch_wifi
 from ncmi_ns3.runs.watcher import Watcher
-from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.scenario import Scenario, effects
 from ncmi_ns3.sim.apps.helper import NcmiHelper, transfer_of
-from ncmi_ns3.sim.runtime import attributes
+from ncmi_ns3.sim.runtime import attributes, environment
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
 
@@ -29,6 +30,7 @@ class Trial:
     addresses: dict[str, str | None]
     #: Reads the whole content, so it is left for those who ask.
     content_sha256: Callable[[], str]
+    unused_attributes: frozenset[str]
 
 
 def start_ns(scenario: Scenario) -> int:
@@ -39,13 +41,14 @@ def start_ns(scenario: Scenario) -> int:
 
 @contextlib.contextmanager
 def simulation(scenario: Scenario) -> Iterator[Any]:
-    """ns-3 with the scenario's seed and run, left afterwards as it was found."""
+    """ns-3 with the scenario's seed and run and no other settings, left afterwards as it was found."""
     ns = load_ns3()
     _require_idle_simulator()
     seeds = ns.RngSeedManager
     with contextlib.ExitStack() as stack:
         stack.callback(seeds.SetSeed, seeds.GetSeed())
         stack.callback(seeds.SetRun, seeds.GetRun())
+        stack.enter_context(environment.hiding(environment.read(environment.ATTRIBUTES)))
         stack.callback(ns.Simulator.Destroy)
         seeds.SetSeed(scenario.seed)
         seeds.SetRun(scenario.run)
@@ -68,7 +71,9 @@ def run_trial(
     with simulation(scenario) as ns, contextlib.ExitStack() as files:
         net = topology.build(scenario)
         helper = NcmiHelper(scheme)
-        helper.Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
+        # What the helpers leave to a script, the topology has done.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            helper.Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
         transfer = transfer_of(helper)
         meter = watch_wifi(transfer.links.wifi, net.background)
         if folder and scenario.content.file:
@@ -86,7 +91,12 @@ def run_trial(
             raise SimulationError("flowmon.xml could not be written; is the disk full?")
         links, places = transfer.links, net.positions_m.tolist()
         return Trial(
-            rows.summary_row({"scheme": scheme, "seed": scenario.seed, "run": scenario.run}, transfer, meter),
+            rows.summary_row(
+                {"scheme": scheme, "seed": scenario.seed, "run": scenario.run},
+                transfer,
+                meter,
+                effects.without_effect(scenario, attributes.unused()),
+            ),
             [rows.device_row(transfer, log, places[log.node]) for log in transfer.record.devices],
             transfer.session,
             {
@@ -94,6 +104,7 @@ def run_trial(
                 "base_uplink": rows.address_of(links.uplink[0]) if links.uplink else None,
             },
             transfer.content.sha256,
+            frozenset(attributes.unused()),
         )
 
 

@@ -22,6 +22,8 @@ class Scenario(Tables):
     Bad input raises ``InputError``, a ``ValueError`` whose one line names the key.
     """
 
+    _packets_given: int | None = None
+
     def __init__(self, /, **values: Any) -> None:
         values = spelling.normalise(values)
         try:
@@ -63,8 +65,10 @@ class Scenario(Tables):
         if self.wifi.standard in ("802.11n", "802.11ac") and "rate_mbps" not in self.wifi.model_fields_set:
             self._resolve("wifi", rate_mbps=26.0)
         if self.content.file is not None:
-            size = content_file_bytes(self.content.file)
-            self._resolve("content", packets=-(-size // self.content.packet_bytes))
+            packets = -(-content_file_bytes(self.content.file) // self.content.packet_bytes)
+            if "packets" in self.content.model_fields_set and self.content.packets != packets:
+                self._packets_given = self.content.packets
+            self._resolve("content", packets=packets)
 
     def _resolve(self, table: str, **values: object) -> None:
         # Not marked as set, so that `with_values` works them out again.

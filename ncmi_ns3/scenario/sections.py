@@ -101,6 +101,7 @@ class Repair(Section):
     window: int | None = Field(None, ge=1, le=64)
     blind_rounds: int = Field(30, ge=0, le=1000)
     give_up_s: float = Field(5.0, ge=0.5, le=3600)
+    priority: Literal["repair", "content"] = "repair"
 
 
 class Stream(Section):

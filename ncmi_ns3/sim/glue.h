@@ -11,5 +11,6 @@
 #include "apps/flows.h"
 #include "radio/bearer.h"
 #include "radio/uplink.h"
+#include "runtime/attributes.h"
 
 #pragma clang optimize on

@@ -220,3 +220,14 @@ def test_a_worker_with_other_code_is_refused(pool, monkeypatch):
     monkeypatch.setattr(Code, "installed", lambda: other)
     with pytest.raises(SimulationError, match=r"a worker has .* but the sweep has ncmi-ns3 0\.0"):
         run(small({"runs": 1}, schemes=["batch"]))
+
+
+def test_a_sweep_starts_at_the_environments_run_and_tells_of_its_rows_warnings(pool, monkeypatch, tmp_path):
+    monkeypatch.setenv("NS_GLOBAL_VALUE", "RngRun=7")
+    grid = small({"runs": 2, "repair.window": [1, 4]}, schemes=["batch"], **{"content.generation": 2})
+    with pytest.warns(UserWarning, match="of 4 rows, the window held new content back"):
+        table = sweep(grid, tmp_path)
+    assert table["run"].tolist() == [7, 8, 7, 8]
+    assert table["warnings"][:2].notna().all()
+    assert "run = 7" in (tmp_path / "base.toml").read_text()
+    assert "the window held new content back" in (tmp_path / "report.html").read_text()

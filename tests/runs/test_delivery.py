@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
-from ncmi_ns3 import Scenario, SimulationError, simulate
+from ncmi_ns3 import InputWarning, Scenario, SimulationError, simulate
 from ncmi_ns3.coding import PortableDecoder
 from ncmi_ns3.protocol.feedback.device import FeedbackDevice
 from ncmi_ns3.protocol.node import Observer, Setup
@@ -172,4 +172,6 @@ def test_slotted_stage_one_alone_has_no_repair_time(prbs, subframes):
 
 
 def test_a_setting_that_erasures_replace_does_not_change_their_draws():
-    assert row_of({"cellular.loss": 0.4}) == row_of({"cellular.loss": 0.4, "cellular.fading": "none"})
+    with pytest.warns(InputWarning, match="cellular.fading has no effect"):
+        unfaded = row_of({"cellular.loss": 0.4, "cellular.fading": "none"})
+    assert row_of({"cellular.loss": 0.4}) == unfaded | {"warnings": None}

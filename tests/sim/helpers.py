@@ -4,7 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from ncmi_ns3 import Scenario, simulate
+from tests.analysis.helpers import csv_rows
 from tests.analysis.helpers import tshark as tshark_frames
 
 ROOT = Path(__file__).parents[2]
@@ -50,3 +53,13 @@ def python(*arguments, cwd=None, **environment):
 
 def files_in(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def loss_pattern(folder):
+    """Shape (devices, packets): who lost what in stage one."""
+    events = [event for event in csv_rows(folder / "events.csv") if event["kind"] == "original"]
+    lost = np.ones((len(csv_rows(folder / "devices.csv")), sum(e["event"] == "send" for e in events)), bool)
+    for event in events:
+        if event["event"] == "receive":
+            lost[int(event["node"]), int(event["packet"])] = False
+    return lost

@@ -35,6 +35,36 @@ BearerLosses(ns3::Ptr<ns3::NetDevice> base, ns3::Ptr<ns3::NetDevice> phone, uint
     return g_lost;
 }
 
+inline std::vector<int> g_heard;
+
+inline bool
+OnFrame(ns3::Ptr<ns3::NetDevice> device, ns3::Ptr<const ns3::Packet>, uint16_t, const ns3::Address&)
+{
+    ++g_heard[device->GetNode()->GetId()];
+    return true;
+}
+
+// How many of the first device's broadcasts each node gets.
+inline std::vector<int>
+BroadcastCounts(const ns3::NetDeviceContainer& devices, uint32_t bytes, uint32_t count)
+{
+    g_heard.assign(devices.GetN(), 0);
+    for (uint32_t i = 0; i < devices.GetN(); ++i)
+    {
+        devices.Get(i)->SetReceiveCallback(ns3::MakeCallback(&OnFrame));
+    }
+    for (uint32_t i = 0; i <= count; ++i)
+    {
+        ns3::Simulator::Stop(ns3::MilliSeconds(20));
+        ns3::Simulator::Run();
+        if (i < count)
+        {
+            devices.Get(0)->Send(ns3::Create<ns3::Packet>(bytes), devices.Get(0)->GetBroadcast(), 0x0800);
+        }
+    }
+    return g_heard;
+}
+
 inline int g_mcs, g_count, g_blocks, g_errors;
 
 inline void

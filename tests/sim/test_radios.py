@@ -11,8 +11,7 @@ from ncmi_ns3.sim.radio import blocks
 from ncmi_ns3.sim.radio.shadowing import Shadowing
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
-from tests.analysis.helpers import csv_rows
-from tests.sim.helpers import folder_of, row_of, scenario_of, tshark
+from tests.sim.helpers import folder_of, loss_pattern, row_of, scenario_of, tshark
 from tests.sim.references import bearer_losses, native, unicast_block_error_rate
 
 GENIE = {"repair.coordination": "genie"}
@@ -106,16 +105,6 @@ def test_a_lost_block_costs_exactly_the_packets_that_it_touched(packet_bytes, lo
         position, number = end, number + 1
     assert touched
     assert delivered == [packet for n, packet in enumerate(packets) if n not in touched]
-
-
-def loss_pattern(folder):
-    """Shape (devices, packets): who lost what in stage one."""
-    events = [event for event in csv_rows(folder / "events.csv") if event["kind"] == "original"]
-    lost = np.ones((len(csv_rows(folder / "devices.csv")), sum(e["event"] == "send" for e in events)), bool)
-    for event in events:
-        if event["event"] == "receive":
-            lost[int(event["node"]), int(event["packet"])] = False
-    return lost
 
 
 def test_rayleigh_fading_gives_the_outage_of_its_closed_form():

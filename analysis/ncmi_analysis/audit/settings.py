@@ -14,6 +14,8 @@ _STANDARDS = ("802.11a", "802.11g", "802.11n", "802.11ac")
 
 @dataclass(frozen=True)
 class Settings:
+    version: int
+    """The folder's format. A figure is audited by the definition that it was made under."""
     seed: int
     run: int
     genie: bool
@@ -42,6 +44,7 @@ def read_settings(run: Run) -> Settings:
         stream = {key: float(value) for key, value in values["stream"].items()}
         wifi = values["wifi"]
         settings = Settings(
+            version=run.manifest["format"],
             seed=int(values["seed"]),
             run=int(values["run"]),
             genie=values["repair"]["coordination"] == "genie",

@@ -19,10 +19,26 @@ def stamped(value_ms: float) -> Expectation:
     return exactly(value_ms, margin=STAMP_MS)
 
 
+def _p95(ascending: NDArray[np.float64]) -> float:
+    if not len(ascending):
+        return math.nan
+    place = 0.95 * (len(ascending) - 1)
+    below, above = ascending[math.floor(place)], ascending[math.ceil(place)]
+    return float(below + (above - below) * (place % 1))
+
+
 class Timing:
     def __init__(
-        self, traffic: Traffic, outcomes: list[Outcome], content: Content, settings: Settings
+        self,
+        traffic: Traffic,
+        outcomes: list[Outcome],
+        content: Content,
+        settings: Settings,
+        leavers: set[int],
     ) -> None:
+        # Format 1 took its delays over whatever any device decoded.
+        self._decoded_only = settings.version == 1
+        self._counted = [device for device in traffic.devices if self._decoded_only or device not in leavers]
         self._content = content
         self._deadline_ms = settings.deadline_ms
         sent_ns = np.array([frame.time_ns for frame in traffic.originals])
@@ -38,7 +54,10 @@ class Timing:
         self.total_ms = float(self._completion_ms.max())
 
     def of_device(self, device: int) -> dict[str, Expectation]:
-        return {"completion_ms": stamped(self._completion_ms[device]), **self._delays(device, with_p95=False)}
+        return {
+            "completion_ms": stamped(self._completion_ms[device]),
+            **self._delays([device], with_p95=False),
+        }
 
     def of_scheme(self) -> dict[str, Expectation]:
         finished_ms = self._completion_ms[~np.isnan(self._completion_ms)]
@@ -48,21 +67,22 @@ class Timing:
             "total_ms": stamped(self.total_ms),
             "finishers_ms": stamped(finished_ms.max()) if len(finished_ms) else EMPTY,
             "goodput_mbps": Expectation(goodput[0], goodput[1], RECOMPUTED),
-            **self._delays(slice(None), with_p95=True),
+            **self._delays(self._counted, with_p95=True),
         }
 
-    def _delays(self, devices: int | slice, *, with_p95: bool) -> dict[str, Expectation]:
+    def _delays(self, devices: list[int], *, with_p95: bool) -> dict[str, Expectation]:
         figures = {"deadline_miss_ratio": self._misses(self._delays_ms["decode"][devices])}
         for name, every_ms in self._delays_ms.items():
-            delays_ms = every_ms[devices][~np.isnan(every_ms[devices])]
+            delays_ms = np.sort(every_ms[devices], axis=None)  # with those never decoded last
+            if self._decoded_only:
+                delays_ms = delays_ms[~np.isnan(delays_ms)]
             figures[f"{name}_delay_mean_ms"] = stamped(delays_ms.mean() if len(delays_ms) else math.nan)
             if with_p95:
-                p95_ms = float(np.percentile(delays_ms, 95)) if len(delays_ms) else math.nan
-                figures[f"{name}_delay_p95_ms"] = stamped(p95_ms)
+                figures[f"{name}_delay_p95_ms"] = stamped(_p95(delays_ms))
         return figures
 
     def _misses(self, delays_ms: NDArray[np.float64]) -> Expectation:
-        if self._deadline_ms is None:
+        if self._deadline_ms is None or not delays_ms.size:
             return EMPTY
         # A packet decoded within a stamp of the deadline may have been on either side of it.
         low, high = (1 - float(np.mean(delays_ms <= self._deadline_ms + ms)) for ms in (STAMP_MS, -STAMP_MS))

@@ -63,9 +63,7 @@ class Verification:
             if len(columns := self.figures.loc[self.figures["basis"] == basis, "column"].unique()):
                 lines.append(f"{meaning}: {', '.join(columns)}.")
         if len(self.figures):
-            lines.append(
-                "Not audited: positions, reasons for not finishing, and the radio models themselves."
-            )
+            lines.append("Not audited: positions, reasons for not finishing, warnings, and the radio models.")
         return "\n".join(lines)
 
 
@@ -107,8 +105,10 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
         _check_received(run.folder / scheme, outcomes, run.content.sha256)
 
     leavers = set(events.loc[events["event"] == "leave", "node"])
+    if settings.version > 1:  # one that left with everything has stayed long enough
+        leavers = {device for device in leavers if not outcomes[device].completed}
     counts = Counts(traffic, outcomes, sends, settings)
-    timing = Timing(traffic, outcomes, run.content, settings)
+    timing = Timing(traffic, outcomes, run.content, settings, leavers)
     figures: list[tuple[Any, ...]] = []
     for device, row in enumerate(devices.to_dict("records")):
         figures += _compare(scheme, device, row, counts.of_device(device) | timing.of_device(device))

@@ -83,7 +83,8 @@ def plot_progress(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     events, done = _timed_events(run, scheme), run.devices(scheme)["completed"].tolist()
     decodes = events.loc[events["event"] == "decode", ["node", "time_ms"]]
     nodes, times_ms = decodes["node"].to_numpy(int), decodes["time_ms"].to_numpy()
-    grid_ms = np.linspace(0, _end_ms(events), _PROGRESS_STEPS + 1)
+    # Nodes may go on sending long after the last packet was decoded.
+    grid_ms = np.linspace(0, _end_ms(events[events["event"] == "decode"]), _PROGRESS_STEPS + 1)
     counts = [
         np.searchsorted(np.sort(times_ms[nodes == node]), grid_ms, "right") for node in range(len(done))
     ]

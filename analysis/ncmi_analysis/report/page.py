@@ -12,6 +12,7 @@ import pandas as pd
 from ncmi_analysis.csvfile import read_text
 from ncmi_analysis.manifest import Manifest
 from ncmi_analysis.report.figures import Plot
+from ncmi_analysis.run import WARNING_SEPARATOR
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,14 @@ def tabulate(data: pd.DataFrame, columns: Mapping[str, tuple[str, str]], **optio
     kept = {name: look for name, look in columns.items() if data[name].notna().any()}
     cells = [[cell(value, spec) for value in data[name].tolist()] for name, (_, spec) in kept.items()]
     return Table([heading for heading, _ in kept.values()], list(zip(*cells, strict=True)), **options)
+
+
+def warnings_of(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have warnings, once for each, which is in the column ``warning``."""
+    warned = rows.dropna(subset="warnings")
+    return warned.assign(warning=[text.split(WARNING_SEPARATOR) for text in warned["warnings"]]).explode(
+        "warning"
+    )
 
 
 def counted(count: int, noun: str) -> str:

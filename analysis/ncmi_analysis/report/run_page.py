@@ -10,7 +10,7 @@ from ncmi_analysis import plots
 from ncmi_analysis.plots.style import comparable, literal
 from ncmi_analysis.plots.transfer import durations_ms
 from ncmi_analysis.report.figures import Layout, Panel, Plot, render
-from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate
+from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate, warnings_of
 from ncmi_analysis.run import Run
 
 SchemePlot = Callable[[Axes, Run, str], pd.DataFrame]
@@ -111,7 +111,9 @@ def _cautions(run: Run) -> list[str]:
         reasons = [f"{_name_devices(group.tolist())}: {reason}" for reason, group in groups]
         more = f"; and {len(reasons) - 5} more in the tables at the end" if len(reasons) > 5 else ""
         schemes.setdefault("; ".join(reasons[:5]) + more, []).append(scheme)
-    return [f"{', '.join(names)} did not complete. {why}." for why, names in schemes.items()]
+    unfinished_schemes = [f"{', '.join(names)} did not complete. {why}." for why, names in schemes.items()]
+    warned = warnings_of(run.summary).groupby("warning", sort=False)["scheme"]
+    return unfinished_schemes + [f"{', '.join(names)}: {warning}." for warning, names in warned]
 
 
 def _name_devices(numbers: list[int]) -> str:
@@ -194,10 +196,15 @@ def _delays(run: Run) -> Section:
     if run.has_traces:
         panel = Panel(partial(plots.plot_delays, run=run))
         parts.insert(0, render("delays", "Distribution of decoding delay", [panel], Layout(1.8)))
+    counted_in = "A figure that would have to include a packet that was never decoded is undefined."
+    if run.manifest["format"] == 1:
+        counted_in = (
+            "The table counts only packets that were decoded, which flatters a run that did not complete."
+        )
     return Section(
         "Delay",
-        "From a packet's release until a device decodes it, or, in order, it and all earlier ones. The table "
-        "counts only packets that were decoded.",
+        "From a packet's release until a device decodes it, or, in order, it and all earlier ones. "
+        + counted_in,
         parts,
     )
 
@@ -233,7 +240,7 @@ def _flows(run: Run) -> Section:
 
 
 def _details(run: Run) -> Section:
-    columns = run.summary.drop(columns="scheme").items()
+    columns = run.summary.drop(columns=["scheme", "warnings"]).items()
     rows = [[str(name), *map(cell, column.tolist())] for name, column in columns]
     tables = [Table(["Column", *run.schemes], rows, folded="Every figure in summary.csv")]
     for scheme in run.schemes:

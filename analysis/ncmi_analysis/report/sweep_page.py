@@ -9,18 +9,19 @@ import pandas as pd
 from ncmi_analysis import plots
 from ncmi_analysis.plots.sweeps import slant_height_in
 from ncmi_analysis.report.figures import Layout, Panel, Plot, render
-from ncmi_analysis.report.page import Page, Section, Table, cell, counted
+from ncmi_analysis.report.page import Page, Section, Table, cell, counted, warnings_of
 from ncmi_analysis.sweep import Sweep
 
 MOST_PANELS = 12
 MOST_ROWS = 1000
-_MOST_ERRORS = 5
-_UNFINISHED = "Runs that did not complete count with what they had done when they ended."
+_MOST_ERRORS, _MOST_WARNINGS = 5, 8
+_UNFINISHED = "Runs that did not complete count with all that they sent in vain."
 _MEASURES = {
     "slots": ("Slots", f"Slots in which a repair was sent. {_UNFINISHED}"),
     "cellular_repairs": ("Cellular repairs", f"Repairs sent by the base station. {_UNFINISHED}"),
+    "cellular_airtime_ms": ("Cellular airtime", f"Subframes that the bearer used. {_UNFINISHED}"),
     "wifi_repairs": ("WiFi repairs", f"Repairs sent by the devices. {_UNFINISHED}"),
-    "decode_delay_mean_ms": ("Delay", "Mean decoding delay of the packets that were decoded."),
+    "decode_delay_mean_ms": ("Delay", "Mean decoding delay."),
     "deadline_miss_ratio": ("Deadlines", "The share of packets decoded late or never."),
 }
 
@@ -41,15 +42,30 @@ def _cautions(sweep: Sweep) -> list[str]:
     if incomplete := int((~results["completed"]).sum()):
         cautions.append(
             f"{incomplete:,} of {counted(len(results), 'simulation')} did not complete and so have no "
-            "completion time. A mean that leaves them out flatters its scheme: it has a hollow marker in the "
-            "plots and a † in the tables."
+            "completion time or delay. A mean that leaves them out flatters its scheme: it has a hollow "
+            "marker in the plots and a † in the tables."
         )
     errors = results["error"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
     for error, count in errors.head(_MOST_ERRORS).items():
         cautions.append(f"{counted(count, 'simulation')} failed and gave no result: {str(error)[:300]}")
     if rest := int(errors.iloc[_MOST_ERRORS:].sum()):
         cautions.append(f"{rest:,} more failed; results.csv has their errors.")
+    kinds = sorted(warnings_of(results).groupby("warning", sort=False), key=lambda kind: -len(kind[1]))
+    for warning, rows in kinds[:_MOST_WARNINGS]:
+        cautions.append(f"In {counted(len(rows), 'simulation')}{_where(sweep, rows)}: {warning}.")
+    if len(kinds) > _MOST_WARNINGS:
+        cautions.append("The warnings column of results.csv has further kinds.")
     return cautions
+
+
+def _where(sweep: Sweep, rows: pd.DataFrame) -> str:
+    """The few values that these rows have, of each key of which the sweep has more."""
+    parts = [
+        f"{key} = {', '.join(map(cell, rows[key].unique().tolist()))}"
+        for key in ("scheme", *sweep.keys)
+        if rows[key].nunique() < min(sweep.results[key].nunique(), 7)
+    ]
+    return f" ({'; '.join(parts)})" if parts else ""
 
 
 def _sections(sweep: Sweep) -> list[Section]:

@@ -4,13 +4,14 @@ import io
 import pickle
 import tarfile
 import traceback
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.user_schemes import PackedScheme
-from ncmi_ns3.errors import IllegalMove, InputError, SimulationError
+from ncmi_ns3.errors import IllegalMove, InputError, InputWarning, SimulationError
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import register_scheme
 
@@ -48,7 +49,10 @@ def execute(job: Job, scratch: Path | None) -> Outcome:
     """
     try:
         _unpack(job.scheme)
-        return _simulate(job.scenario.with_values({"run": job.run, "schemes": [job.scheme.name]}), scratch)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # the row has them
+            return _simulate(
+                job.scenario.with_values({"run": job.run, "schemes": [job.scheme.name]}), scratch
+            )
     except (IllegalMove, SimulationError) as error:
         return Outcome(error=str(error))
     except InputError:

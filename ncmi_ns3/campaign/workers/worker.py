@@ -14,6 +14,7 @@ from typing import Any
 from ncmi_ns3.campaign.provenance import Code
 from ncmi_ns3.campaign.workers.job import Job, Outcome
 from ncmi_ns3.errors import SimulationError
+from ncmi_ns3.sim.runtime.environment import ATTRIBUTES, GLOBALS
 
 #: How often a run is tried that is killed from outside, as by a user or for want of memory.
 ATTEMPTS = 3
@@ -71,6 +72,11 @@ class Worker:
             self._server = None
 
 
+def _environment() -> dict[str, str]:
+    """The sweep has taken its ns-3 variables into each job's scenario, and a worker's must add nothing."""
+    return {name: value for name, value in os.environ.items() if name not in (GLOBALS, ATTRIBUTES)}
+
+
 class _ForkServer:
     """The process of ``fork_server.py``."""
 
@@ -95,7 +101,8 @@ class _ForkServer:
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # Ctrl-C is for the sweep, which then ends its workers
             # A process with threads cannot safely fork.
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            env=_environment()
+            | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
         )
         theirs.close()
         os.close(their_stderr)

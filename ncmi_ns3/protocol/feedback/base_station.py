@@ -22,7 +22,7 @@ _BUSY = Outlook(spare=False)
 
 class FeedbackBaseStation(BaseStation):
     """Sends, in this order of priority: repairs, new content, repairs that only spare capacity justifies,
-    a poll, and blind repairs for the devices that it cannot hear."""
+    a poll, and blind repairs for the devices that it cannot hear. ``content_first`` swaps the first two."""
 
     def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
         super().__init__(setup, content, observer)
@@ -51,17 +51,19 @@ class FeedbackBaseStation(BaseStation):
         if entry := self._bearer.popleft():
             entry.done_ns = now
 
-    def pull(self, now: int) -> bytes | None:
-        if self.finished or not self._slot_free(now):
-            return None
+    def _choose(self, now: int) -> bytes | None:
         if now >= self._review_ns:
             self._forget_the_silent(now)
+        content_due = self._content_due(now)
+        if content_due and self.session.content_first:
+            return self._new_content(now)
         ledgers = [ledger for ledger in self._view.ledgers.values() if self._view.is_ready(ledger, now)]
         for ledger in ledgers:
             if move := ledger.cellular_move(_BUSY):
                 return self._repair(now, ledger, move)
-        if self._original_ready(now) and (self._mid_generation or self._window_open(now)):
+        if content_due:
             return self._new_content(now)
+        self._note_no_content(now)
         backlog: Counter[int] = Counter()
         for ledger in ledgers:
             if move := ledger.cellular_move(self._spare_outlook(ledger, backlog)):
@@ -155,3 +157,4 @@ class FeedbackBaseStation(BaseStation):
                     if not ledger.needed_mask() or not (move := ledger.cellular_move(Outlook())):
                         break
                     yield ledger, move
+        self.blind_rounds_used_up = True

@@ -33,7 +33,7 @@ class FeedbackDevice(Device):
         fitting = (_MOST_STATUS_BYTES - status_bytes(0, 0)) // (
             status_bytes(session.generation, 1) - status_bytes(0, 0)
         )
-        self._most_holdings = min(fitting, max(16, 2 * session.window))
+        self._most_holdings = min(fitting, max(16, 2 * session.working_set))
         self._horizon = 0
         self._unfinished: dict[int, None] = {}  # generations below the horizon, in order
         self._touched: dict[int, None] = {}  # generations by when they last changed, for long backlogs
@@ -193,7 +193,9 @@ class FeedbackDevice(Device):
         repeat_ns = session.patience_ns // 4
         if self._unfinished:
             repeat_ns = min(max(2 * session.status_period_ns, stuck_ns // 4), repeat_ns)
-        asking = not self.complete and stuck_ns < session.final_patience_ns
+        asking = not self.complete
+        if asking and stuck_ns >= session.final_patience_ns:
+            return  # it has given up; two such devices could else answer each other for ever
         if self._announce or self._misjudged() or (asking and now - self._announced_ns >= repeat_ns):
             status = self._status(now)
             self._announce, self._announced_ns = False, now

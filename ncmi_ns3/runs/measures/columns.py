@@ -10,7 +10,11 @@ COLUMNS = (
     *("deadline_miss_ratio", "useless_receptions", "fairness"),
     *("cellular_channel_losses", "cellular_queue_drops"),
     *("wifi_channel_losses", "wifi_collisions", "wifi_queue_drops", "uplink_losses", "rejected_datagrams"),
+    "warnings",
 )
+
+#: Those that hold text.
+TEXTS = ("scheme", "warnings")
 
 DEVICE_COLUMNS = (
     *("device", "x_m", "y_m", "mbms_address", "wifi_address", "uplink_address"),

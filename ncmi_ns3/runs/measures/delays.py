@@ -1,4 +1,9 @@
-"""How long packets took from their release until they were of use."""
+"""How long packets took from their release until they were of use.
+
+A packet that was never decoded has an endless delay, and a figure that has to include one is undefined.
+"""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,26 +18,26 @@ def measure_delays(
     """The delay columns, over these devices."""
     session, sent_ns = record.session, np.array(record.sent_ns)
     release_ns = sent_ns[:1] + np.arange(len(sent_ns)) * session.release_ns if session.release_ns else sent_ns
-    decoding, in_order = [], []
-    for log in logs:
+    decoding_ms, in_order_ms = np.full((2, len(logs), session.packets), math.inf)
+    for row, log in enumerate(logs):
         decoded_ns = np.frombuffer(log.decoded_ns, np.int64)[: len(sent_ns)]
-        known = decoded_ns != NOT_YET
-        gapless = np.logical_and.accumulate(known)
-        decoding.append((decoded_ns - release_ns)[known] / MS)
-        in_order.append((np.maximum.accumulate(decoded_ns) - release_ns)[gapless] / MS)
-    decoding_ms = np.concatenate(decoding)
-    misses = None
-    if deadline_ms is not None:
-        misses = 1 - int(np.count_nonzero(decoding_ms <= deadline_ms)) / (session.packets * len(logs))
+        decoded = np.where(decoded_ns == NOT_YET, math.inf, decoded_ns)
+        decoding_ms[row, : len(sent_ns)] = (decoded - release_ns) / MS
+        in_order_ms[row, : len(sent_ns)] = (np.maximum.accumulate(decoded) - release_ns) / MS
+    misses = float(np.mean(decoding_ms > deadline_ms)) if logs and deadline_ms is not None else None
     return {
         **_spread("decode", decoding_ms),
-        **_spread("inorder", np.concatenate(in_order)),
+        **_spread("inorder", in_order_ms),
         "deadline_miss_ratio": misses,
     }
 
 
 def _spread(name: str, delays_ms: NDArray[np.float64]) -> dict[str, float | None]:
-    return {
-        f"{name}_delay_mean_ms": float(delays_ms.mean()) if len(delays_ms) else None,
-        f"{name}_delay_p95_ms": float(np.percentile(delays_ms, 95)) if len(delays_ms) else None,
-    }
+    mean = p95 = None
+    if delays_ms.size and np.percentile(delays_ms, 95, method="higher") < math.inf:
+        endless = np.isinf(delays_ms)
+        mean = None if endless.any() else float(delays_ms.mean())
+        # Interpolation would multiply an endless neighbour by 0.
+        delays_ms[endless] = delays_ms[~endless].max()
+        p95 = float(np.percentile(delays_ms, 95))
+    return {f"{name}_delay_mean_ms": mean, f"{name}_delay_p95_ms": p95}

@@ -34,6 +34,11 @@ def cut_set_ns(transfer: Transfer) -> int:
     return max(int(np.maximum(bearer_ns, wifi_ns).min()), stage_one_ns(transfer))
 
 
+def original_ns(transfer: Transfer) -> int:
+    """The busy bearer's mean time for a packet of stage one."""
+    return blocks.mean_packet_ns(transfer.settings.cellular, _ip_bytes(transfer))
+
+
 def _ip_bytes(transfer: Transfer) -> int:
     """Of the shortest datagram that carries a packet."""
     return wire.original_bytes(transfer.session.packet_bytes) + wire.IP_UDP_BYTES

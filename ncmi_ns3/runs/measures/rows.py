@@ -9,9 +9,10 @@ from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.protocol.wire import Kind
 from ncmi_ns3.runs.measures import limit
+from ncmi_ns3.runs.measures.cautions import SEPARATOR, cautions
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.runs.measures.delays import measure_delays
-from ncmi_ns3.runs.watcher import reason
+from ncmi_ns3.runs.measures.reasons import reason
 from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog, NodeLog
 from ncmi_ns3.sim.apps.transfer import Transfer
 from ncmi_ns3.sim.runtime.loader import glue
@@ -21,8 +22,8 @@ _REPAIRS = (Kind.XOR, Kind.CODED)
 _CONTROL = (Kind.STATUS, Kind.POLL)
 
 
-def summary_row(labels: Row, transfer: Transfer, meter: Any) -> Row:
-    """``labels`` has the columns that say which row it is."""
+def summary_row(labels: Row, transfer: Transfer, meter: Any, idle_settings: Sequence[str]) -> Row:
+    """``labels`` has the columns that say which row it is, and ``idle_settings`` a warning for each."""
     record = transfer.record
     logs, originals = record.devices, len(record.sent_ns)
     repairs = [log.count(Link.WIFI, *_REPAIRS) for log in logs]
@@ -41,8 +42,9 @@ def summary_row(labels: Row, transfer: Transfer, meter: Any) -> Row:
         "fairness": sum(repairs) ** 2 / len(logs) / sum(n * n for n in repairs) if any(repairs) else None,
         **_times(transfer),
         **_traffic([record.source, *logs]),
-        **measure_delays(record, logs, transfer.settings.stream.deadline_ms),
+        **measure_delays(record, [log for log in logs if log.stayed], transfer.settings.stream.deadline_ms),
         **_losses(transfer, meter),
+        "warnings": SEPARATOR.join([*cautions(transfer), *idle_settings]) or None,
     }
     return _tidy(row, COLUMNS)
 
@@ -84,7 +86,7 @@ def _tidy(row: Row, columns: Sequence[str]) -> Row:
 
 def _stage_one_loss(transfer: Transfer) -> float | None:
     """A device that has left misses packets that no radio lost."""
-    stayers = [log for log in transfer.record.devices if log.left_ns == NOT_YET]
+    stayers = [log for log in transfer.record.devices if log.stayed]
     sent = len(transfer.record.sent_ns) * len(stayers)
     return sum(_lost(transfer, log) for log in stayers) / sent if sent else None
 

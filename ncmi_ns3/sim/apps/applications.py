@@ -59,13 +59,13 @@ class _SourceEnd:
         self._endpoint = _listen(transfer.links.mbms[0], self._token)
         self._address = _address(transfer.links.mbms[0], broadcast=True)
         settings = transfer.settings
-        self._stage_one_fate = native.EXPOSED if settings.cellular.wants is None else native.SCRIPTED
+        self._stage_one_fate = native.ORIGINAL if settings.cellular.wants is None else native.SCRIPTED
         self._stage_two_fate = native.SPARED if settings.repair.lossless else native.EXPOSED
         transfer.links.bearer.PullFrom(self._token)
         return NEVER
 
     def _pull(self, now: int) -> int:
-        if self.stopped or self._transfer.halted:
+        if self.stopped:
             return False
         if datagram := self._machine.pull(now):
             fate = self._stage_one_fate if is_original(datagram) else self._stage_two_fate
@@ -73,14 +73,12 @@ class _SourceEnd:
         return not self._machine.finished
 
     def _sent(self, now: int) -> int:
-        if not (self.stopped or self._transfer.halted):
+        if not self.stopped:
             self._machine.sent(now)
         return NEVER
 
     def _receive(self, now: int, datagram: bytes) -> int:
-        if self.stopped or self._transfer.halted:
-            self._machine.overhear(now, datagram)
-        else:
+        if not self.stopped:
             finished = self._machine.finished
             self._machine.receive(now, datagram)
             if finished and not self._machine.finished:
@@ -113,39 +111,31 @@ class _DeviceEnd:
 
     def leave(self, now: int) -> int:
         transfer = self._transfer
-        if not (self._gone or transfer.halted):
+        if not self._gone:
             transfer.record.devices[self._index].left(now)
             transfer.devices[self._index].leave()
             self._gone = True
         return NEVER
 
     def _switch_off(self, now: int) -> int:
-        if not self._transfer.halted:
-            self._transfer.links.bearer.SwitchOff(self._index)
-            glue().EraseOnWifi(self._transfer.links.wifi[self._index], bridge.erasures(1, 0))
+        self._transfer.links.bearer.SwitchOff(self._index)
+        glue().EraseOnWifi(self._transfer.links.wifi[self._index], bridge.erasures(1, 0))
         return self.leave(now)
 
     def _receive(self, now: int, datagram: bytes) -> int:
         machine = self._machine
         if self._gone:
             return machine.deadline
-        if self._transfer.halted:
-            machine.overhear(now, datagram)
-            return NEVER
         machine.receive(now, datagram)
         if machine.outbox:
             self._flush()
         return machine.deadline
 
     def _sent(self, now: int) -> int:
-        if self._transfer.halted:
-            return NEVER
         self._machine.sent(now)
         return self._flush()
 
     def _wake(self, now: int) -> int:
-        if self._transfer.halted:
-            return NEVER
         self._machine.wake(now)
         return self._flush()
 

@@ -29,7 +29,7 @@ class Content:
 
     def read(self, generation: int) -> bytes:
         if generation not in self._recent:
-            if len(self._recent) >= 2 * self._session.window:
+            if len(self._recent) >= 2 * self._session.working_set:
                 del self._recent[next(iter(self._recent))]
             self._recent[generation] = self._bytes(*self._session.byte_range(generation))
         return self._recent[generation]

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ncmi_ns3.errors import InputError
+from ncmi_ns3.errors import InputError, warn
 from ncmi_ns3.protocol.session import SECOND
 from ncmi_ns3.protocol.wire import PORT
-from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.schemes import find_scheme
 from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
 from ncmi_ns3.sim.radio.embms import Cell
@@ -54,8 +55,10 @@ class NcmiHelper:
             raise InputError("NcmiHelper.Install: there are no eMBMS devices in the container")
         cell = Cell.of(mbms.Get(0))
         links = Links(cell.bearer, listed(mbms), listed(wifi), [] if uplink is None else listed(uplink))
-        settings = _settings(self._scenario or cell.scenario, cell, len(links.mbms) - 1)
+        scenario = _as_installed(self._scenario or cell.scenario, cell.scenario, len(links.mbms) - 1)
+        settings = Settings(**{table.name: getattr(scenario, table.name) for table in fields(Settings)})
         _check(links, settings)
+        warn(effects.in_script(scenario, cell.scenario, self._scenario, self._scheme.name))
         transfer = self._installed = Transfer(settings, self._scheme, links)
         bridge.at_destroy(self._forget)
         if on_progress := self._on_progress:
@@ -128,11 +131,17 @@ def _hand_over(application: Any, node: Any) -> Any:
     return bridge.keep(glue().Adopt(node, application))
 
 
-def _settings(scenario: Scenario, cell: Cell, phones: int) -> Settings:
-    """The bearer's settings and the number of phones are facts of what was installed."""
-    if scenario is not cell.scenario or scenario.devices.count != phones:
-        scenario = scenario.with_values({"cellular": cell.site.cellular, "devices.count": phones})
-    return Settings(scenario.content, scenario.devices, scenario.cellular, scenario.repair, scenario.stream)
+def _as_installed(scenario: Scenario, cell: Scenario, phones: int) -> Scenario:
+    """The cell's settings and the number of phones are facts of what was installed."""
+    if scenario is cell and scenario.devices.count == phones:
+        return scenario
+    facts = {
+        "cellular": cell.cellular,
+        "devices.doppler_hz": cell.devices.doppler_hz,
+        "devices.count": phones,
+    }
+    uplink = {"uplink": cell.uplink} if scenario.repair.coordination == "feedback" else {}
+    return scenario.with_values(facts | uplink)
 
 
 def _check(links: Links, settings: Settings) -> None:

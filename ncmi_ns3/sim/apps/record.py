@@ -24,6 +24,8 @@ class Record:
             print(EVENT_COLUMNS, file=events)
         #: When each packet of stage one was handed to the bearer.
         self.sent_ns = array("q")
+        #: When any node last sent anything, and when a device last sent on the uplink.
+        self.last_sent_ns = self.last_report_ns = NOT_YET
         self.repair_slots: set[int] = set()
         self.on_decoded: Callable[[DeviceLog, int], object] | None = None
         self.on_completed: list[Callable[[DeviceLog, int], object]] = []
@@ -56,7 +58,10 @@ class NodeLog(Observer):
         totals = self._sent.setdefault((link, message.kind), [0, 0])
         totals[0] += 1
         totals[1] += length + IP_UDP_BYTES
-        if type(message) is Original:
+        record.last_sent_ns = now
+        if link is Link.UPLINK:
+            record.last_report_ns = now
+        elif type(message) is Original:
             record.sent_ns.append(now)
         elif record.session.slot_ns and type(message) is Repair:
             record.repair_slots.add(now // record.session.slot_ns)
@@ -104,17 +109,18 @@ class DeviceLog(NodeLog):
         self.got_original = bytearray(packets)
         self.decoded_ns = array("q", [NOT_YET]) * packets
         self.packets_decoded = self.mbms_received = self.wifi_received = self.useless = 0
-        #: When the device last heard the bearer, last gained a packet, finished, and left.
-        self.served_ns = self.gained_ns = self.completed_ns = self.left_ns = NOT_YET
+        self.completed_ns = self.left_ns = NOT_YET
+
+    @property
+    def stayed(self) -> bool:
+        """Until it had everything, or to the end."""
+        return self.left_ns == NOT_YET or self.completed_ns != NOT_YET
 
     def received(self, now: int, message: Message, length: int, useful: bool | None) -> None:
         if message.sender == BASE:
             self.mbms_received += 1
-            self.served_ns = now
         else:
             self.wifi_received += 1
-        if useful:
-            self.gained_ns = now
         if type(message) is Original:
             self.got_original[message.generation * self._generation + message.index] = True
         elif useful is False:

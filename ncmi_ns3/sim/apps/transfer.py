@@ -40,11 +40,12 @@ class Links:
 
 @dataclass(frozen=True)
 class Settings:
-    """The tables that a transfer acts on. ``cellular`` is that of the installed bearer."""
+    """The tables that a transfer acts on. ``cellular`` and ``uplink`` are those of the installed cell."""
 
     content: sections.Content
     devices: sections.Devices
     cellular: sections.Cellular
+    uplink: sections.Uplink
     repair: sections.Repair
     stream: sections.Stream
 
@@ -62,8 +63,6 @@ class Transfer:
         self.received_folder: Path | None = None
         self.on_decoded: Callable[[DeviceLog, int], object] | None = None
         self.on_completed: list[Callable[[DeviceLog, int], object]] = []
-        #: Once set, nodes only count what still arrives.
-        self.halted = False
         #: The glue's endpoints of the devices' applications that have started.
         self.endpoints: list[Any] = []
 
@@ -93,6 +92,7 @@ class Transfer:
             window_setting=repair.window,
             blind_rounds=repair.blind_rounds,
             give_up_ns=round(repair.give_up_s * SECOND),
+            content_first=repair.priority == "content",
         )
 
     @cached_property

@@ -14,10 +14,11 @@
 
 #include "../runtime/captures.h"
 #include "blocks.h"
-#include "propagation.h"
+#include "reception.h"
 
 #include <memory>
 #include <numeric>
+#include <utility>
 
 namespace ncmi
 {
@@ -31,7 +32,8 @@ constexpr uint16_t IPV4 = 0x0800;
 enum Fate : uint32_t
 {
     OTHER_TRAFFIC = 0,
-    EXPOSED = 0x4E430000,
+    ORIGINAL = 0x4E430000, // exposed, and of stage one
+    EXPOSED,
     SPARED,
     SCRIPTED,
 };
@@ -90,15 +92,14 @@ class Bearer
            double powerDbm)
         : m_carrier(carrier),
           m_base(base, carrier.channel),
-          m_mcs(mcs),
           m_subframes(subframes),
-          m_blockBytes(BlockBits(mcs, prbs) / 8),
-          m_resourceBlocks(prbs),
-          m_segmenter(m_blockBytes)
+          m_format{uint32_t(BlockBits(mcs, prbs) / 8), mcs, std::vector<int>(prbs)},
+          m_segmenter(m_format.bytes)
     {
-        std::iota(m_resourceBlocks.begin(), m_resourceBlocks.end(), 0);
+        auto& band = m_format.resourceBlocks;
+        std::iota(band.begin(), band.end(), 0);
         m_base.phy->SetTxPowerSpectralDensity(
-            ns3::LteSpectrumValueHelper::CreateTxPowerSpectralDensity(EARFCN, prbs, powerDbm, m_resourceBlocks));
+            ns3::LteSpectrumValueHelper::CreateTxPowerSpectralDensity(EARFCN, prbs, powerDbm, band));
         m_base.device->SetSendCallback(CallbackOf<&Bearer::Enqueue>(this));
     }
 
@@ -108,18 +109,19 @@ class Bearer
     }
 
     // An `erasure` of 0 or more is the chance of losing each IP packet, in place of radio errors.
-    void AddDevice(ns3::Ptr<ns3::Node> node, double noiseFigureDb, double erasure)
+    void AddDevice(ns3::Ptr<ns3::Node> node, double noiseFigureDb, const std::string& fading, double erasure)
     {
-        Receiver& receiver = *m_receivers.emplace_back(std::make_unique<Receiver>(this, node, erasure));
+        Receiver& receiver = *m_receivers.emplace_back(std::make_unique<Receiver>(this, node, fading, erasure));
         auto phy = receiver.phy;
         phy->SetNoisePowerSpectralDensity(
             ns3::LteSpectrumValueHelper::CreateNoisePowerSpectralDensity(EARFCN,
-                                                                         m_resourceBlocks.size(),
+                                                                         m_format.resourceBlocks.size(),
                                                                          noiseFigureDb));
         phy->SetHarqPhyModule(ns3::Create<ns3::LteHarqPhy>()); // unused, but dereferenced unchecked
         phy->SetTransmissionMode(0);
+        phy->SetAttribute("DataErrorModelEnabled", ns3::BooleanValue(false)); // BlockErrors applies it
         auto sinr = ns3::Create<ns3::LteChunkProcessor>();
-        sinr->AddCallback(CallbackOf<&ns3::LteSpectrumPhy::UpdateSinrPerceived>(PeekPointer(phy)));
+        sinr->AddCallback(CallbackOf<&Receiver::OnSinr>(&receiver));
         phy->AddDataSinrChunkProcessor(sinr);
         phy->SetLtePhyRxDataEndOkCallback(CallbackOf<&Receiver::OnBlock>(&receiver));
         receiver.device->SetSendCallback(CallbackOf<&Bearer::Refuse>(this));
@@ -152,12 +154,12 @@ class Bearer
 
     int64_t AssignStreams(int64_t stream)
     {
-        // Fading takes up to two. With room for both, its choice does not change the draws of erasures.
-        int64_t next = stream + std::max<int64_t>(m_carrier.loss->AssignStreams(stream), 2);
+        int64_t next = stream;
         for (auto& receiver : m_receivers)
         {
-            next += receiver->phy->AssignStreams(next);
-            receiver->random->SetStream(next++);
+            receiver->erasures.AssignStreams(next);
+            receiver->errors.AssignStreams(next + Erasures::STREAMS);
+            next += Erasures::STREAMS + BlockErrors::STREAMS;
         }
         return next - stream;
     }
@@ -182,26 +184,35 @@ class Bearer
   private:
     struct Receiver : Radio
     {
-        Receiver(Bearer* bearer, ns3::Ptr<ns3::Node> node, double erasure)
+        Receiver(Bearer* bearer, ns3::Ptr<ns3::Node> node, const std::string& fading, double erasure)
             : Radio(node, bearer->m_carrier.channel),
               bearer(bearer),
-              erasure(erasure),
-              random(ns3::CreateObject<ns3::UniformRandomVariable>())
+              radioErrors(erasure < 0),
+              errors(fading, bearer->m_base.phy->GetMobility(), phy->GetMobility()),
+              erasures(erasure)
         {
         }
 
-        void Expect(bool exposed)
+        void Expect()
         {
-            if (bool wanted = exposed && erasure < 0; wanted != radioErrors)
-            {
-                radioErrors = wanted;
-                phy->SetAttribute("DataErrorModelEnabled", ns3::BooleanValue(wanted));
-            }
-            phy->AddExpectedTb(M_RNTI, 1, bearer->m_blockBytes, bearer->m_mcs, bearer->m_resourceBlocks, 0, 0, 0, true);
+            const BlockFormat& format = bearer->m_format;
+            phy->AddExpectedTb(M_RNTI, 1, format.bytes, format.mcs, format.resourceBlocks, 0, 0, 0, true);
+        }
+
+        // Comes just before OnBlock.
+        void OnSinr(const ns3::SpectrumValue& sinr)
+        {
+            bool exposed = bearer->m_fate == EXPOSED || bearer->m_fate == OTHER_TRAFFIC;
+            blockLost = radioErrors && exposed && errors.IsLost(bearer->Opportunity(), sinr, bearer->m_format);
         }
 
         void OnBlock(ns3::Ptr<ns3::Packet> packet)
         {
+            if (blockLost)
+            {
+                return;
+            }
+            delivered = 0;
             block.resize(packet->GetSize());
             packet->CopyData(block.data(), block.size());
             reassembler.Take(block, bearer->Opportunity(), [this](const Bytes& sdu) {
@@ -223,17 +234,20 @@ class Bearer
             {
                 return ++scripted <= script.size() && script[scripted - 1];
             }
-            return bearer->m_fate != SPARED && erasure > 0 && random->GetValue() < erasure;
+            // With erasures no block is lost, so every packet that ends in one comes by here.
+            return bearer->m_fate != SPARED && erasures.IsLost(bearer->m_isOriginal[delivered++]);
         }
 
         Bearer* bearer;
-        double erasure;
-        ns3::Ptr<ns3::UniformRandomVariable> random;
+        bool radioErrors;
+        BlockErrors errors;
+        Erasures erasures;
         Reassembler reassembler;
         Bytes block;
         Bytes script;
         size_t scripted = 0;
-        bool radioErrors = true;
+        size_t delivered = 0; // of this block
+        bool blockLost = false;
         bool on = true;
     };
 
@@ -266,11 +280,13 @@ class Bearer
             return false;
         }
         ns3::FlowIdTag tag;
-        bool ours = packet->PeekPacketTag(tag) && tag.GetFlowId() >= EXPOSED && tag.GetFlowId() <= SCRIPTED;
+        bool ours = packet->PeekPacketTag(tag) && tag.GetFlowId() >= ORIGINAL && tag.GetFlowId() <= SCRIPTED;
         Bytes sdu(packet->GetSize());
         packet->CopyData(sdu.data(), sdu.size());
         m_base.capture.Write(sdu.data(), sdu.size());
-        m_segmenter.Push(std::move(sdu), ours ? tag.GetFlowId() : OTHER_TRAFFIC);
+        uint32_t fate = ours ? tag.GetFlowId() : OTHER_TRAFFIC;
+        m_segmenter.Push(std::move(sdu), fate == ORIGINAL ? EXPOSED : fate);
+        m_isOriginal.push_back(fate == ORIGINAL);
         Wake();
         return true;
     }
@@ -310,10 +326,11 @@ class Bearer
     {
         ++subframesUsed;
         m_fate = block.kind;
+        m_isOriginal.erase(m_isOriginal.begin(), m_isOriginal.begin() + std::exchange(m_ending, block.finished));
         CaptureMac(block.bytes);
         for (auto& receiver : m_receivers)
         {
-            receiver->Expect(m_fate == EXPOSED || m_fate == OTHER_TRAFFIC);
+            receiver->Expect();
         }
         auto packet = ns3::Create<ns3::Packet>(block.bytes.data(), block.bytes.size());
         packet->AddPacketTag(ns3::LteRadioBearerTag(M_RNTI, MTCH_LCID, 0));
@@ -358,13 +375,13 @@ class Bearer
 
     Carrier m_carrier;
     Radio m_base;
-    uint32_t m_mcs;
     uint32_t m_subframes;
-    uint32_t m_blockBytes;
-    std::vector<int> m_resourceBlocks;
+    BlockFormat m_format;
     Segmenter m_segmenter;
     std::vector<std::unique_ptr<Receiver>> m_receivers;
     uint32_t m_fate = OTHER_TRAFFIC; // of the block on the air
+    std::deque<uint8_t> m_isOriginal; // of the packets that end in that block, then of those queued
+    uint32_t m_ending = 0;
     uint32_t m_finished = 0;
     int64_t m_source = 0;
     int64_t m_nextNs = -1;

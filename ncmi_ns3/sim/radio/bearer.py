@@ -13,12 +13,11 @@ def install_bearer(site: Site) -> Any:
     native, cellular = glue(), site.cellular
     carrier = native.Carrier(
         propagation.cellular_path(cellular, propagation.DOWNLINK_HZ),
-        propagation.fading(cellular.fading),
         cellular.antenna_gain_dbi,
         site.shadowing,
     )
-    for x, y in cellular.other_cells_m:
-        carrier.AddCell(x, y, native.PositionOf(site.base)[2])
+    for place in site.cell_places()[1:]:
+        carrier.AddCell(*place)
     mask = blocks.subframe_mask(cellular)
     bearer = bridge.keep(
         native.Bearer(site.base, carrier, cellular.prbs, cellular.mcs, mask, cellular.power_dbm)
@@ -38,7 +37,7 @@ def _add_phones(bearer: Any, site: Site) -> None:
     else:
         erasures = [-1.0 if cellular.loss is None else cellular.loss] * len(site.phones)
     for phone, erasure in zip(site.phones, erasures, strict=True):
-        bearer.AddDevice(phone, noise_db, erasure)
+        bearer.AddDevice(phone, noise_db, propagation.fading(cellular.fading) if erasure < 0 else "", erasure)
     for device, wants in enumerate(cellular.wants or ()):
         for packet in wants:
             bearer.ScriptLoss(device, packet)

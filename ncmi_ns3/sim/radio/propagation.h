@@ -68,12 +68,19 @@ class CellLoss : public ns3::PropagationLossModel
         m_otherCells.back()->SetPosition({x, y, z});
     }
 
+    // For unicast, where each cell is a transmitter of its own: this one is shadowed as that cell is.
+    void NameCell(ns3::Ptr<ns3::MobilityModel> place, uint32_t cell)
+    {
+        m_numbers[PeekPointer(place)] = cell;
+    }
+
   private:
     double DoCalcRxPower(double txDbm,
                          ns3::Ptr<ns3::MobilityModel> a,
                          ns3::Ptr<ns3::MobilityModel> b) const override
     {
-        double rxDbm = FromCell(0, txDbm, a, b);
+        auto named = m_numbers.find(PeekPointer(m_numbers.count(PeekPointer(a)) ? a : b));
+        double rxDbm = FromCell(named == m_numbers.end() ? 0 : named->second, txDbm, a, b);
         if (m_otherCells.empty())
         {
             return rxDbm;
@@ -104,26 +111,16 @@ class CellLoss : public ns3::PropagationLossModel
     Shadowing* m_shadowing;
     ns3::Ptr<ns3::PropagationLossModel> m_path;
     std::vector<ns3::Ptr<ns3::MobilityModel>> m_otherCells;
+    std::map<ns3::MobilityModel*, size_t> m_numbers;
 };
-
-// `fading` is a description, or empty.
-inline void
-AddFading(ns3::Ptr<ns3::PropagationLossModel> loss, const std::string& fading)
-{
-    if (!fading.empty())
-    {
-        loss->SetNext(Make<ns3::PropagationLossModel>(fading));
-    }
-}
 
 // The MBMS carrier.
 struct Carrier
 {
-    Carrier(const std::string& path, const std::string& fading, double gainDb, Shadowing* shadowing)
+    Carrier(const std::string& path, double gainDb, Shadowing* shadowing)
         : channel(Make<ns3::SpectrumChannel>("ns3::MultiModelSpectrumChannel")),
           loss(ns3::CreateObject<CellLoss>(path, gainDb, shadowing))
     {
-        AddFading(loss, fading);
         channel->AddPropagationLossModel(loss);
     }
 

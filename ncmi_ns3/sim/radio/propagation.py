@@ -5,7 +5,6 @@ from typing import Any
 
 from ncmi_ns3.scenario.sections import Cellular, Fading, Wifi
 from ncmi_ns3.sim.runtime import attributes
-from ncmi_ns3.sim.runtime.bridge import describe
 
 #: LTE band 1, as ns-3's default EARFCNs 100 and 18100.
 DOWNLINK_HZ, UPLINK_HZ = 2120e6, 1930e6
@@ -37,5 +36,4 @@ def fading(kind: Fading) -> str:
 
 
 def _model(name: str, **values: Any) -> str:
-    name += "PropagationLossModel"
-    return describe(name, **attributes.unless_held(values, f"ns3::{name}::"))
+    return attributes.describe_model(f"{name}PropagationLossModel", **values)

@@ -43,7 +43,11 @@ class Shadowing:
             self._white = self._memory * self._white + math.sqrt(1 - self._memory**2) * fresh
             self._step += 1
         self.loss_db[:] = self._cellular.shadowing_db * self._mixing() @ self._white
-        return (self._step + 1) * self._step_ns
+        until = (self._step + 1) * self._step_ns
+        # Or the positions that count would be those at the step's first block, which depends on the scheme.
+        if self._cellular.shadowing_distance_m and any(map(glue().IsMoving, self._nodes)):
+            return min(until, (now // MS + 1) * MS)
+        return until
 
     def _mixing(self) -> Any:
         unit = np.eye(len(self._nodes))

@@ -1,5 +1,6 @@
 """A cell's nodes, and what the bearer and the uplink share of the channel between them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,17 @@ class Site:
     def shadowing(self) -> Any:
         """For C++."""
         return self._shadowing.native if self._shadowing else glue().NO_SHADOWING
+
+    def cell_places(self) -> list[tuple[float, ...]]:
+        """The base station's, then those of the other cells, which are as high."""
+        first = tuple(glue().PositionOf(self.base))
+        return [first, *((x, y, first[2]) for x, y in self.cellular.other_cells_m)]
+
+    def strongest_cells(self) -> list[int]:
+        """For each phone, as it stands now. Cells are alike, so on average the nearest is the strongest."""
+        cells = self.cell_places()
+        places = (list(glue().PositionOf(phone)) for phone in self.phones)
+        return [min(range(len(cells)), key=lambda cell: math.dist(cells[cell], place)) for place in places]
 
     def assign_stream(self, stream: int) -> None:
         if self._shadowing:

@@ -16,40 +16,46 @@ namespace ncmi
 class Uplink
 {
   public:
-    // `enb` is a bare node at the base station's place: the EPC helper insists on giving it its stack.
-    Uplink(ns3::Ptr<ns3::Node> source,
-           ns3::Ptr<ns3::Node> enb,
-           const ns3::NodeContainer& phones,
-           const std::string& downlinkPath,
-           const std::string& uplinkPath,
-           double gainDb,
-           Shadowing* shadowing)
+    Uplink(const std::string& downlinkPath, const std::string& uplinkPath, double gainDb, Shadowing* shadowing)
         : m_lte(ns3::CreateObject<ns3::LteHelper>()),
-          m_epc(ns3::CreateObject<ns3::PointToPointEpcHelper>())
+          m_epc(ns3::CreateObject<ns3::PointToPointEpcHelper>()),
+          m_downlinkLoss(ns3::CreateObject<CellLoss>(downlinkPath, gainDb, shadowing)),
+          m_uplinkLoss(ns3::CreateObject<CellLoss>(uplinkPath, gainDb, shadowing))
     {
         m_lte->SetEpcHelper(m_epc);
         // No loss of the helper's own: both carriers get the same models as the bearer.
         m_lte->SetPathlossModelType(ns3::TypeId::LookupByName("ns3::MatrixPropagationLossModel"));
         m_lte->SetPathlossModelAttribute("DefaultLoss", ns3::StringValue("0"));
-        m_radios = m_lte->InstallEnbDevice(enb);
-        m_lte->GetDownlinkSpectrumChannel()->AddPropagationLossModel(
-            ns3::CreateObject<CellLoss>(downlinkPath, gainDb, shadowing));
-        m_lte->GetUplinkSpectrumChannel()->AddPropagationLossModel(
-            ns3::CreateObject<CellLoss>(uplinkPath, gainDb, shadowing));
-        auto ues = m_lte->InstallUeDevice(phones);
-        m_epc->AssignUeIpv4Address(ues);
-        m_lte->Attach(ues, m_radios.Get(0));
-        m_radios.Add(ues);
+        m_lte->Initialize();
+        m_lte->GetDownlinkSpectrumChannel()->AddPropagationLossModel(m_downlinkLoss);
+        m_lte->GetUplinkSpectrumChannel()->AddPropagationLossModel(m_uplinkLoss);
+    }
 
-        ns3::PointToPointHelper wire;
-        wire.SetDeviceAttribute("DataRate", ns3::StringValue("10Gb/s"));
-        m_wire = wire.Install(source, m_epc->GetPgwNode());
-        devices = ns3::NetDeviceContainer(ns3::NetDeviceContainer(m_wire.Get(0)), ues);
+    // `enb` is a bare node at the cell's place: the EPC helper insists on giving it its stack.
+    ns3::Ptr<ns3::NetDevice> AddCell(ns3::Ptr<ns3::Node> enb, uint32_t cell)
+    {
+        m_downlinkLoss->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
+        m_uplinkLoss->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
+        m_radios.Add(m_lte->InstallEnbDevice(enb));
+        return m_radios.Get(m_radios.GetN() - 1);
+    }
+
+    void AddPhone(ns3::Ptr<ns3::Node> phone, ns3::Ptr<ns3::NetDevice> cell)
+    {
+        auto ue = m_lte->InstallUeDevice(phone);
+        m_epc->AssignUeIpv4Address(ue);
+        m_lte->Attach(ue, cell);
+        m_radios.Add(ue);
+        devices.Add(ue);
     }
 
     // The source gets `address`, and the gateway the next.
-    void Connect(uint32_t address)
+    void Connect(ns3::Ptr<ns3::Node> source, uint32_t address)
     {
+        ns3::PointToPointHelper wire;
+        wire.SetDeviceAttribute("DataRate", ns3::StringValue("10Gb/s"));
+        m_wire = wire.Install(source, m_epc->GetPgwNode());
+        devices = ns3::NetDeviceContainer(ns3::NetDeviceContainer(m_wire.Get(0)), devices);
         AssignAddress(m_wire.Get(0), address, 0xFFFFFFFC);
         AssignAddress(m_wire.Get(1), address + 1, 0xFFFFFFFC);
         for (uint32_t i = 1; i < devices.GetN(); ++i)
@@ -79,6 +85,8 @@ class Uplink
   private:
     ns3::Ptr<ns3::LteHelper> m_lte;
     ns3::Ptr<ns3::PointToPointEpcHelper> m_epc;
+    ns3::Ptr<CellLoss> m_downlinkLoss;
+    ns3::Ptr<CellLoss> m_uplinkLoss;
     ns3::NetDeviceContainer m_radios;
     ns3::NetDeviceContainer m_wire;
 };

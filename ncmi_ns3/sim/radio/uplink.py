@@ -20,20 +20,21 @@ class LteUplink:
         _check(site)
         self._settings = settings
         native, cellular = glue(), site.cellular
-        phones = load_ns3().NodeContainer()
-        for phone in site.phones:
-            phones.Add(phone)
-        enb = native.PlaceNode(
-            bridge.describe("ConstantPositionMobilityModel"), *native.PositionOf(site.base)
-        )
         paths = (
             propagation.cellular_path(cellular, hz) for hz in (propagation.DOWNLINK_HZ, propagation.UPLINK_HZ)
         )
+        standing = bridge.describe("ConstantPositionMobilityModel")
+        places, serving = site.cell_places(), site.strongest_cells()
         with attributes.defaults(_lte_defaults(site)):
-            self._native = bridge.keep(
-                native.Uplink(site.base, enb, phones, *paths, cellular.antenna_gain_dbi, site.shadowing)
-            )
-        self._native.Connect(int(_SOURCE_ADDRESS))
+            self._native = bridge.keep(native.Uplink(*paths, cellular.antenna_gain_dbi, site.shadowing))
+            # A cell that serves nobody would only cost time.
+            cells = {
+                cell: self._native.AddCell(native.PlaceNode(standing, *places[cell]), cell)
+                for cell in sorted(set(serving))
+            }
+            for phone, cell in zip(site.phones, serving, strict=True):
+                self._native.AddPhone(phone, cells[cell])
+        self._native.Connect(site.base, int(_SOURCE_ADDRESS))
         self._erase(-1)
 
     def devices(self) -> Any:

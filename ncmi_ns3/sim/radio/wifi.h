@@ -26,7 +26,7 @@ MacOf(ns3::Ptr<ns3::NetDevice> device)
     return mac.GetObject();
 }
 
-// `standard` is "a", "g", "n" or "ac".
+// `standard` is "a", "g", "n" or "ac". `fading` is a description, or empty.
 inline ns3::NetDeviceContainer
 InstallAdHoc(const ns3::NodeContainer& nodes,
              const std::string& standard,
@@ -38,7 +38,10 @@ InstallAdHoc(const ns3::NodeContainer& nodes,
              int64_t stream)
 {
     auto loss = Make<ns3::PropagationLossModel>(path);
-    AddFading(loss, fading);
+    if (!fading.empty())
+    {
+        loss->SetNext(Make<ns3::PropagationLossModel>(fading));
+    }
     auto channel = ns3::CreateObject<ns3::YansWifiChannel>();
     channel->SetPropagationLossModel(loss);
     channel->SetPropagationDelayModel(ns3::CreateObject<ns3::ConstantSpeedPropagationDelayModel>());

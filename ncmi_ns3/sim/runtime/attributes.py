@@ -11,14 +11,15 @@ import signal
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime import bridge, environment
 from ncmi_ns3.sim.runtime.loader import glue
 
 # Setting these would do nothing, or would make the scenario say what is not so.
-_DECIDED_BY = {
+DECIDED_BY = {
     "ns3::JakesProcess::DopplerFrequencyHz": "devices.doppler_hz",
     "ns3::RandomWalk2dMobilityModel::Speed": "devices.speed_mps",
     "ns3::RandomWalk2dMobilityModel::Bounds": "devices.radius_m",
@@ -40,8 +41,8 @@ _DECIDED_BY = {
     "ns3::RandomVariableStream::Stream": "seed and run",
 }
 
-#: The names that ``hold`` has set in this simulation. Like ns-3's defaults, they are process-wide.
-_held: set[str] = set()
+#: The names that ``hold`` has set in this simulation, each with a watch on its use.
+_held: dict[str, Any] = {}
 
 
 def hold(attributes: Mapping[str, Any]) -> None:
@@ -50,12 +51,35 @@ def hold(attributes: Mapping[str, Any]) -> None:
     stack.enter_context(defaults(attributes))
     stack.callback(_held.clear)
     bridge.at_destroy(stack.close)
-    _held.update(attributes)
+    for name in attributes.keys() - DECIDED_BY.keys():
+        _held[name] = glue(Path(__file__).with_name("attribute_use.h")).AttributeUse(*name.rsplit("::", 1))
+        stack.callback(_held[name].__destruct__)
 
 
-def unless_held(ours: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Our own choices give way to the user's. ``prefix`` makes a full name of each key."""
-    return {name: value for name, value in ours.items() if prefix + name not in _held}
+def unused() -> list[str]:
+    """Those held of which no object has been made so far."""
+    return sorted(name for name, use in _held.items() if use.IsUnused())
+
+
+def describe_model(type_name: str, **ours: Any) -> str:
+    """As ``bridge.describe``, for an object that will be made and whose values give way to the user's."""
+    prefix = f"ns3::{type_name}::"
+    for name, use in _held.items():
+        if name.startswith(prefix):
+            use.NoteUse()  # our values may hide the defaults that it watches
+    kept = unless_held({prefix + name: value for name, value in ours.items()})
+    return bridge.describe(type_name, **{name.removeprefix(prefix): value for name, value in kept.items()})
+
+
+def unless_held(ours: Mapping[str, Any]) -> dict[str, Any]:
+    """Our own choices give way to the user's."""
+    theirs = _held.keys() | (environment.read(environment.ATTRIBUTES).keys() - DECIDED_BY.keys())
+    return {name: value for name, value in ours.items() if name not in theirs}
+
+
+def names() -> list[str]:
+    """Of all attributes that have a default, in the modules loaded."""
+    return str(glue().Defaults.Names()).split()
 
 
 def check(attributes: Mapping[str, Any]) -> None:
@@ -75,20 +99,20 @@ def defaults(attributes: Mapping[str, Any]) -> Iterator[None]:
         for name, value in attributes.items():
             accepted = changes.Set(*name.rsplit("::", 1), as_text(value))
             assert accepted, name
-        yield
+        with environment.hiding(attributes):
+            yield
     finally:
         changes.__destruct__()
 
 
 @functools.cache
 def _check(name: str, value: str) -> None:
-    if name in _DECIDED_BY:
-        raise InputError(f"attributes.{name}: cannot be set, as it follows from {_DECIDED_BY[name]}")
-    names = str(glue().Defaults.Names()).split()
-    if name not in names:
+    if name in DECIDED_BY:
+        raise InputError(f"attributes.{name}: cannot be set, as it follows from {DECIDED_BY[name]}")
+    if name not in (existing := names()):
         leaf = "::" + name.rpartition("::")[2].lower()
-        alike = [known for known in names if known.lower().endswith(leaf)]
-        close = difflib.get_close_matches(name, alike or names, 1, 0 if alike else 0.6)
+        alike = [known for known in existing if known.lower().endswith(leaf)]
+        close = difflib.get_close_matches(name, alike or existing, 1, 0 if alike else 0.6)
         hint = f"; did you mean {close[0]}?" if close else ""
         raise InputError(f"attributes.{name}: ns-3 has no such attribute{hint}")
     if abort_message(lambda: glue().Defaults().Set(*name.rsplit("::", 1), value)) is not None:

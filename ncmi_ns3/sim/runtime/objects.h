@@ -68,6 +68,12 @@ PositionOf(ns3::Ptr<ns3::Node> node)
 }
 
 inline bool
+IsMoving(ns3::Ptr<ns3::Node> node)
+{
+    return node->GetObject<ns3::MobilityModel>()->GetVelocity().GetLength() > 0;
+}
+
+inline bool
 HasInternetStack(ns3::Ptr<ns3::Node> node)
 {
     return bool(node->GetObject<ns3::Ipv4>());
@@ -133,60 +139,5 @@ InstallSender(ns3::Ptr<ns3::Node> node, const std::string& description, uint32_t
     application->SetAttribute("Remote", ns3::AddressValue(ns3::InetSocketAddress(ns3::Ipv4Address(address), port)));
     node->AddApplication(application);
 }
-
-// Changes attributes' defaults for as long as it lives.
-class Defaults
-{
-  public:
-    ~Defaults()
-    {
-        for (auto change = m_changes.rbegin(); change != m_changes.rend(); ++change)
-        {
-            change->type.SetAttributeInitialValue(change->index, change->before);
-        }
-    }
-
-    // Says whether the value was accepted. Some malformed values end the process instead.
-    bool Set(const std::string& typeName, const std::string& attribute, const std::string& value)
-    {
-        auto type = ns3::TypeId::LookupByName(typeName);
-        for (size_t i = 0; i < type.GetAttributeN(); ++i)
-        {
-            if (type.GetAttribute(i).name == attribute)
-            {
-                m_changes.push_back({type, i, type.GetAttribute(i).initialValue});
-            }
-        }
-        return ns3::Config::SetDefaultFailSafe(typeName + "::" + attribute, ns3::StringValue(value));
-    }
-
-    // A line for every attribute that has a default.
-    static std::string Names()
-    {
-        std::string names;
-        for (uint16_t t = 0; t < ns3::TypeId::GetRegisteredN(); ++t)
-        {
-            auto type = ns3::TypeId::GetRegistered(t);
-            for (size_t i = 0; i < type.GetAttributeN(); ++i)
-            {
-                if (auto attribute = type.GetAttribute(i); attribute.flags & ns3::TypeId::ATTR_CONSTRUCT)
-                {
-                    names += type.GetName() + "::" + attribute.name + "\n";
-                }
-            }
-        }
-        return names;
-    }
-
-  private:
-    struct Change
-    {
-        ns3::TypeId type;
-        size_t index;
-        ns3::Ptr<const ns3::AttributeValue> before;
-    };
-
-    std::vector<Change> m_changes;
-};
 
 } // namespace ncmi

@@ -1,0 +1,51 @@
+"""The ``warnings`` column: whatever makes a row mean something else than it seems."""
+
+from collections.abc import Iterator, Sequence
+
+from ncmi_ns3.protocol.node import Link
+from ncmi_ns3.runs.measures import limit
+from ncmi_ns3.sim.apps.record import NOT_YET
+from ncmi_ns3.sim.apps.transfer import Transfer
+
+#: Between two warnings in a cell. No warning holds it.
+SEPARATOR = " | "
+# The share of stage one's time for which a window may hold content back unremarked.
+_THROTTLED = 0.05
+_MOST_NAMED = 8
+
+
+def cautions(transfer: Transfer) -> Iterator[str]:
+    """The words hold no measured figure, so that a sweep can count the rows that share them."""
+    record, source, session = transfer.record, transfer.source, transfer.session
+    if any(log.completed_ns == NOT_YET for log in record.devices):
+        yield "not every device finished, so the counts include what was sent in vain"
+    if transfer.settings.repair.coordination == "feedback":
+        yield from _uplink(transfer)
+    if source.blind_rounds_used_up and source.blind_repairs:
+        yield "the blind rounds were used up, so the cellular costs follow repair.blind_rounds"
+    elif source.blind_repairs:
+        yield "the base station lost touch with a device for a while, and repaired blind"
+    if source.held_back_ns > _THROTTLED * (record.sent_ns[-1] - record.sent_ns[0]):
+        yield "the window held new content back, so the times follow repair.window"
+    if 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
+        yield "stream.rate_mbps is more than the bearer carries, so delays grow with the content's length"
+
+
+def _uplink(transfer: Transfer) -> Iterator[str]:
+    record = transfer.record
+    stayers = [log for log in record.devices if log.stayed]
+    if unheard := [log.node for log in stayers if not record.source.statuses[log.node]]:
+        yield f"the base station never heard {named(unheard)}, so this is no measure of feedback"
+    # Half of what the setting lets through.
+    share = (1 - transfer.settings.uplink.loss) / 2
+    faint = [
+        log.node for log in stayers if 0 < record.source.statuses[log.node] < share * log.count(Link.UPLINK)
+    ]
+    if faint:
+        yield f"the uplink's radio lost most statuses of {named(faint)}"
+
+
+def named(devices: Sequence[int]) -> str:
+    if len(devices) > _MOST_NAMED:
+        return f"{len(devices)} devices"
+    return f"device{'s' * (len(devices) > 1)} {', '.join(map(str, devices))}"

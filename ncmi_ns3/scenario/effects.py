@@ -1,0 +1,112 @@
+"""Settings that are given, and can make no difference. They are warned of, never refused."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ncmi_ns3.scenario.model import Scenario
+
+NO_EFFECT = "has no effect, since"
+
+_DEFAULTS = Scenario()
+_ENVIRONMENT = "ns3::OkumuraHataPropagationLossModel::Environment"
+_LINK_BUDGET = ("power_dbm", "antenna_gain_dbi", "noise_figure_db", "path_loss")
+_PLACES = ("distance_m", "radius_m", "positions_m", "speed_mps")
+
+
+def without_effect(scenario: Scenario, unused_attributes: Iterable[str] = ()) -> list[str]:
+    """A line for each key that is not at its default, and that the other keys leave nothing to act on."""
+    unused = {f"attributes.{name}": "the run makes no object that takes it" for name in unused_attributes}
+    return _lines(unused | _idle(scenario))
+
+
+def _idle(scenario: Scenario) -> dict[str, str]:
+    idle = {key: why for why, keys in _idle_keys(scenario) for key in keys if _is_set(scenario, key)}
+    if scenario._packets_given not in (None, _DEFAULTS.content.packets):
+        idle["content.packets"] = "the size of content.file decides it"
+    if _ENVIRONMENT in scenario.attributes:
+        idle[f"attributes.{_ENVIRONMENT}"] = "ns-3 ignores it above 1500 MHz"
+    return idle
+
+
+def in_script(installed: Scenario, cell: Scenario, transfer: Scenario | None, scheme: str) -> list[str]:
+    """The same for a script, given what it installed, and the scenarios that its two helpers were given."""
+    idle, phones = _idle(installed), installed.devices.count
+    for scenario in filter(None, (cell, transfer)):
+        for why, keys in (
+            ("the script places the phones", _keys("devices", *_PLACES)),
+            ("the script builds its own WiFi", _table("wifi")),
+            ("the helpers take them from ns-3's RngSeedManager", ["seed", "run"]),
+            ("only ncmi sweep and sweep() read it", ["sweep"]),
+            (f"the script has {phones} phones", ["devices.count"] * (scenario.devices.count != phones)),
+            (f"NcmiHelper was given {scheme!r}", ["schemes"] * (scheme not in scenario.schemes)),
+        ):
+            idle |= {key: why for key in keys if _is_set(scenario, key)}
+    if transfer is not None:
+        cells = [*_table("cellular"), *_table("uplink"), "devices.doppler_hz", "attributes"]
+        transfers = [
+            *_table("content"),
+            *_table("repair"),
+            *_table("stream"),
+            *_keys("devices", "selfish", "leaves"),
+        ]
+        for keys, ignored, used, helper in (
+            (cells, transfer, cell, "EmbmsHelper"),
+            (transfers, cell, transfer, "NcmiHelper"),
+        ):
+            differing = (
+                key for key in keys if _is_set(ignored, key) and _value(ignored, key) != _value(used, key)
+            )
+            idle |= dict.fromkeys(differing, f"the scenario of the {helper} decides it")
+    return _lines(idle)
+
+
+def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
+    content, devices, cellular = scenario.content, scenario.devices, scenario.cellular
+    wifi, repair = scenario.wifi, scenario.repair
+    genie = repair.coordination == "genie"
+    replaced = cellular.loss is not None or (cellular.wants is not None and repair.lossless)
+    if wifi.fading != "correlated" and (cellular.fading != "correlated" or replaced):
+        yield 'no link has fading = "correlated"', ["devices.doppler_hz"]
+    if not wifi.background_mbps:
+        yield "wifi.background_mbps is 0", ["wifi.background_stations"]
+    if devices.count == 1:
+        yield "there is one device", ["cellular.shadowing_distance_m", *_keys("wifi", "loss", "fading")]
+        if not wifi.background_mbps:
+            yield "there is one device", _keys("wifi", "power_dbm", "path_loss")
+    if not cellular.shadowing_db:
+        yield "cellular.shadowing_db is 0", _keys("cellular", "shadowing_distance_m", "shadowing_time_ms")
+    if replaced:
+        why = f"cellular.{'wants' if cellular.loss is None else 'loss'} replaces the bearer's radio errors"
+        yield why, _keys("cellular", "fading", "rate_correction")
+        if genie:
+            why += ", and the genie has no uplink"
+            yield why, [*_keys("cellular", *_LINK_BUDGET), "devices.distance_m"]
+            if repair.lossless:
+                yield "no link's losses depend on where the devices are", _keys("devices", *_PLACES)
+    if devices.positions_m and not devices.speed_mps and not wifi.background_mbps:
+        yield "devices.positions_m places the devices, and nobody walks", ["devices.radius_m"]
+    if genie:
+        yield "the genie hears every device", ["repair.blind_rounds"]
+    if content.packets <= content.generation:
+        yield "the content is one generation", _keys("repair", "window", "priority")
+
+
+def _lines(idle: dict[str, str]) -> list[str]:
+    return [f"{key} {NO_EFFECT} {why}" for key, why in idle.items()]
+
+
+def _keys(table: str, *names: str) -> list[str]:
+    return [f"{table}.{name}" for name in names]
+
+
+def _table(table: str) -> list[str]:
+    return _keys(table, *type(getattr(_DEFAULTS, table)).model_fields)
+
+
+def _value(scenario: Scenario, key: str) -> Any:
+    table, _, name = key.partition(".")
+    return getattr(getattr(scenario, table), name) if name else getattr(scenario, table)
+
+
+def _is_set(scenario: Scenario, key: str) -> bool:
+    return bool(_value(scenario, key) != _value(_DEFAULTS, key))

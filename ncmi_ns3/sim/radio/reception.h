@@ -1,0 +1,100 @@
+// Whether one device gets a transport block or a packet. Schemes differ in what they send and when, so every
+// draw is tied to something that they share: a subframe, or a packet's place in stage one.
+#pragma once
+
+#include "ns3/lte-mi-error-model.h"
+#include "ns3/propagation-loss-model.h"
+#include "ns3/random-variable-stream.h"
+
+#include "propagation.h"
+
+namespace ncmi
+{
+
+struct BlockFormat
+{
+    uint32_t bytes;
+    uint32_t mcs;
+    std::vector<int> resourceBlocks;
+};
+
+// Fast fading on top of the SINR that the PHY measured, then ns-3's error model.
+class BlockErrors
+{
+  public:
+    static constexpr int64_t STREAMS = 3;
+
+    // `fading` is a description, or empty.
+    BlockErrors(const std::string& fading, ns3::Ptr<ns3::MobilityModel> cell, ns3::Ptr<ns3::MobilityModel> device)
+        : m_fading(fading.empty() ? nullptr : Make<ns3::PropagationLossModel>(fading)),
+          m_cell(cell),
+          m_device(device),
+          m_random(ns3::CreateObject<ns3::UniformRandomVariable>())
+    {
+    }
+
+    void AssignStreams(int64_t stream)
+    {
+        m_random->SetStream(stream);
+        if (m_fading)
+        {
+            m_fading->AssignStreams(stream + 1);
+        }
+    }
+
+    // `opportunity` counts MBSFN subframes. Those that carried nothing use up their draws all the same.
+    bool IsLost(int64_t opportunity, const ns3::SpectrumValue& sinr, const BlockFormat& format)
+    {
+        double gainDb = 0, luck = 0;
+        for (; m_next <= opportunity; ++m_next)
+        {
+            gainDb = m_fading ? m_fading->CalcRxPower(0, m_cell, m_device) : 0;
+            luck = m_random->GetValue();
+        }
+        auto block = ns3::LteMiErrorModel::GetTbDecodificationStats(sinr * std::pow(10, gainDb / 10),
+                                                                    format.resourceBlocks,
+                                                                    format.bytes,
+                                                                    format.mcs,
+                                                                    {});
+        return luck <= block.tbler;
+    }
+
+  private:
+    ns3::Ptr<ns3::PropagationLossModel> m_fading;
+    ns3::Ptr<ns3::MobilityModel> m_cell;
+    ns3::Ptr<ns3::MobilityModel> m_device;
+    ns3::Ptr<ns3::UniformRandomVariable> m_random;
+    int64_t m_next = 0;
+};
+
+// Independent losses of IP packets.
+class Erasures
+{
+  public:
+    static constexpr int64_t STREAMS = 2;
+
+    explicit Erasures(double probability)
+        : m_probability(probability),
+          m_stageOne(ns3::CreateObject<ns3::UniformRandomVariable>()),
+          m_others(ns3::CreateObject<ns3::UniformRandomVariable>())
+    {
+    }
+
+    void AssignStreams(int64_t stream)
+    {
+        m_stageOne->SetStream(stream);
+        m_others->SetStream(stream + 1);
+    }
+
+    bool IsLost(bool original)
+    {
+        return m_probability > 0 && (original ? m_stageOne : m_others)->GetValue() < m_probability;
+    }
+
+  private:
+    double m_probability;
+    ns3::Ptr<ns3::UniformRandomVariable> m_stageOne;
+    ns3::Ptr<ns3::UniformRandomVariable> m_others;
+};
+
+} // namespace ncmi
