@@ -8,7 +8,7 @@ from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.loader import glue
 
 _CHANNELS = {2412e6: "{1, 20, BAND_2_4GHZ, 0}", 5180e6: "{36, 20, BAND_5GHZ, 0}"}
-# ns-3 drops a frame below -82 dBm or 4 dB of SNR before its error model sees it, so most rates have one range.
+# ns-3 drops a frame below -82 dBm or 4 dB of SNR before its error model sees it: one range for most rates.
 _DETECT_EVERY_PREAMBLE = {
     "ns3::ThresholdPreambleDetectionModel::MinimumRssi": -200,
     "ns3::ThresholdPreambleDetectionModel::Threshold": -100,
