@@ -1,9 +1,10 @@
--- Wireshark dissector for NCMI, wire format version 1 (docs/wire-format.md).
+-- Wireshark dissector for NCMI, wire format versions 1 and 2 (docs/wire-format.md).
 -- Load it with `-X lua_script:ncmi.lua`, or copy it into Wireshark's personal Lua plugins folder.
 
-local PORT, VERSION, HEADER_BYTES, BASE_STATION = 46000, 1, 16, 0xFFFF
-local ORIGINAL, XOR, CODED, STATUS, POLL = 1, 2, 3, 4, 5
-local KINDS = { "original", "xor", "coded", "status", "poll" }
+local PORT, LATEST, HEADER_BYTES, BASE_STATION = 46000, 2, 16, 0xFFFF
+local STATUS_BYTES = 37 -- before the holdings, in version 2
+local ORIGINAL, XOR, CODED, STATUS, POLL, CALL = 1, 2, 3, 4, 5, 6
+local KINDS = { "original", "xor", "coded", "status", "poll", "call" }
 
 local ncmi = Proto("ncmi", "Network Coding for Multiple Interfaces")
 local fields = {
@@ -26,6 +27,14 @@ local fields = {
     gained = ProtoField.uint32("ncmi.gained", "Innovative packets from WiFi"),
     whole = ProtoField.bool("ncmi.whole", "Whole", 8, nil, 1),
     selfish = ProtoField.bool("ncmi.selfish", "Selfish", 8, nil, 2),
+    off_bearer = ProtoField.bool("ncmi.off_bearer", "Off the bearer", 8, nil, 4),
+    fresh = ProtoField.bool("ncmi.fresh", "Has not listened for long", 8, nil, 8),
+    sequence = ProtoField.uint16("ncmi.sequence", "WiFi frames sent"),
+    loss = ProtoField.uint8("ncmi.loss", "Stage one missed (255ths)"),
+    strong = ProtoField.string("ncmi.strong", "Hears well"),
+    marked = ProtoField.string("ncmi.marked", "Hears flawlessly, or only weakly"),
+    serial = ProtoField.uint16("ncmi.serial", "Call number"),
+    quoted = ProtoField.bytes("ncmi.quoted", "Status passed on"),
 }
 ncmi.fields = fields
 
@@ -61,7 +70,7 @@ local function add_holding(tree, take, size)
     tree:add(fields.needed, unseen, #unseen_packets):set_generated()
 end
 
-local function add_status(tree, take, size)
+local function add_status(tree, take, size, version, length)
     tree:add(fields.time_ns, take(8))
     tree:add(fields.base, take(4))
     tree:add(fields.gained, take(4))
@@ -69,8 +78,21 @@ local function add_status(tree, take, size)
     tree:add(fields.whole, flags)
     tree:add(fields.selfish, flags)
     tree:add(fields.count, count)
+    if version > 1 then
+        tree:add(fields.off_bearer, flags)
+        tree:add(fields.fresh, flags)
+        tree:add(fields.sequence, take(2))
+        tree:add(fields.loss, take(1))
+    end
     for _ = 1, count:uint() do
         add_holding(tree:add(fields.generation, take(4)), take, size)
+    end
+    if version > 1 then
+        local left = length - STATUS_BYTES - count:uint() * (4 + 2 * math.ceil(size / 8))
+        for _, field in ipairs({ fields.strong, fields.marked }) do
+            local devices = take(math.max(math.floor(left / 2), 1))
+            tree:add(field, devices, table.concat(packets_in(devices), " "))
+        end
     end
 end
 
@@ -91,7 +113,8 @@ local function add_message(buffer, pinfo, tree)
     local take = reader(buffer, 2)
     local version = take(1)
     tree:add(fields.version, version)
-    if version:uint() ~= VERSION then error("its version is not " .. VERSION, 0) end
+    version = version:uint()
+    if version < 1 or version > LATEST then error("its version is not 1 to " .. LATEST, 0) end
 
     local header = {}
     for _, field in ipairs({ { "kind", 1 }, { "session", 4 }, { "sender", 2 }, { "size", 2 } }) do
@@ -100,7 +123,9 @@ local function add_message(buffer, pinfo, tree)
         header[field[1]] = range:uint()
     end
     local kind, size = header.kind, header.size
-    if not KINDS[kind] or size < 1 or size > 256 then error("its kind or size is impossible", 0) end
+    if not KINDS[kind] or (kind == CALL and version == 1) or size < 1 or size > 256 then
+        error("its kind or size is impossible", 0)
+    end
 
     local counter, generation = kind <= CODED and "generation" or "horizon", take(4)
     tree:add(fields[counter], generation)
@@ -108,9 +133,16 @@ local function add_message(buffer, pinfo, tree)
     pinfo.cols.info = string.format("%s from %s, %s %d", KINDS[kind], sender, counter, generation:uint())
 
     if kind == STATUS then
-        add_status(tree, take, size)
+        add_status(tree, take, size, version, buffer:len())
+    elseif kind == CALL then
+        tree:add(fields.sequence, take(2))
+        tree:add(fields.serial, take(2))
+        if buffer:len() > HEADER_BYTES + 4 then tree:add(fields.quoted, take()) end
     elseif kind ~= POLL then
-        if header.sender ~= BASE_STATION then add_holding(tree, take, size) end
+        if header.sender ~= BASE_STATION then
+            if version > 1 then tree:add(fields.sequence, take(2)) end
+            add_holding(tree, take, size)
+        end
         add_data(tree, take, kind, size)
     end
 end

@@ -35,7 +35,7 @@ DEVICES = _kinds(
     string="mbms_address wifi_address uplink_address reason",
     boolean="completed",
     Int64="""device stage_one_lost packets_decoded mbms_received wifi_received wifi_sent uplink_sent
-        uplink_delivered wifi_repairs useless_receptions""",
+        uplink_delivered wifi_repairs useless_receptions group wifi_part""",
     float64="x_m y_m completion_ms decode_delay_mean_ms inorder_delay_mean_ms deadline_miss_ratio",
 )
 EVENTS = _kinds(
@@ -47,7 +47,7 @@ EVENTS = _kinds(
 #: Between two warnings in a cell.
 WARNING_SEPARATOR = " | "
 #: The format that brought each column which the first did not have.
-_SINCE = dict.fromkeys(["warnings"], 2)
+_SINCE = dict.fromkeys(["warnings", "group", "wifi_part"], 2)
 
 
 def read_table(path: Path, kinds: Mapping[str, str], required: Collection[str], version: int) -> pd.DataFrame:

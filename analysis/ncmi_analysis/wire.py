@@ -1,19 +1,21 @@
 """NCMI datagrams, parsed from docs/wire-format.md and sharing no code with the simulator."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 PORT = 46000
 MAGIC = b"NC"
-VERSION = 1
+VERSIONS = (1, 2)
 BASE_STATION = 0xFFFF
 MAX_GENERATION_PACKETS = 256
-KINDS = {1: "original", 2: "xor", 3: "coded", 4: "status", 5: "poll"}
+KINDS = {1: "original", 2: "xor", 3: "coded", 4: "status", 5: "poll", 6: "call"}
 REPAIR_KINDS = ("xor", "coded")
-CONTROL_KINDS = ("status", "poll")
+CONTROL_KINDS = ("status", "poll", "call")
 HEADER = struct.Struct(">2sBBIHHI")
 
-_WHOLE, _SELFISH = 1, 2
+_WHOLE = 1
+# By version.
+_KNOWN_FLAGS, _LAST_KIND = {1: 3, 2: 15}, {1: 5, 2: 6}
 
 
 class Malformed(ValueError):
@@ -43,6 +45,12 @@ class Message:
     holdings: tuple[Holding, ...] = ()
     base: int = 0
     whole: bool = False
+    sequence: int | None = None
+    """From version 2 on, the WiFi frames that a device has sent, modulo 65,536."""
+    heard: int = 0
+    """From version 2 on, the mask of the devices that a status says it hears."""
+    quoted: bytes = b""
+    """The status that a call carries, if any."""
 
 
 class _Body:
@@ -74,33 +82,60 @@ def parse(datagram: bytes) -> Message:
     if len(datagram) < HEADER.size:
         raise Malformed("it is shorter than a header")
     magic, version, code, session, sender, size, generation = HEADER.unpack_from(datagram)
-    if magic != MAGIC or version != VERSION or code not in KINDS:
+    if magic != MAGIC or version not in VERSIONS or not 1 <= code <= _LAST_KIND[version]:
         raise Malformed("its magic, version or kind is unknown")
     if not 1 <= size <= MAX_GENERATION_PACKETS:
         raise Malformed(f"its generation has {size} packets")
     kind, from_base = KINDS[code], sender == BASE_STATION
-    if kind not in REPAIR_KINDS and from_base == (kind == "status"):
+    if kind not in (*REPAIR_KINDS, "call") and from_base == (kind == "status"):
         raise Malformed(f"its sender cannot send the kind {kind}")
 
     body = _Body(datagram)
+    head = Message(kind, session, sender, size, generation)
     if kind in CONTROL_KINDS:
-        base, whole, holdings = _status(body, size) if kind == "status" else (0, False, ())
+        message = (
+            _status(head, body, version)
+            if kind == "status"
+            else _call(head, body)
+            if kind == "call"
+            else head
+        )
         if body.rest():
             raise Malformed("it has bytes past its last field")
-        return Message(kind, session, sender, size, generation, holdings=holdings, base=base, whole=whole)
+        return message
+    sequence = None if from_base or version == 1 else body.number(2)
     holdings = () if from_base else (body.holding(generation, size),)
     coefficients = body.take(size) if kind == "coded" else _indicator(body, kind, size)
-    return Message(kind, session, sender, size, generation, coefficients, body.rest(), holdings)
+    return Message(
+        kind, session, sender, size, generation, coefficients, body.rest(), holdings, sequence=sequence
+    )
 
 
-def _status(body: _Body, size: int) -> tuple[int, bool, tuple[Holding, ...]]:
+def _status(head: Message, body: _Body, version: int) -> Message:
     body.take(8)  # time_ns
     base = body.number(4)
     body.take(4)  # gained
     flags, count = body.take(2)
-    if flags & ~(_WHOLE | _SELFISH):
+    if flags & ~_KNOWN_FLAGS[version]:
         raise Malformed("it has unknown flags")
-    return base, bool(flags & _WHOLE), tuple(body.holding(body.number(4), size) for _ in range(count))
+    sequence = body.number(3) >> 8 if version > 1 else None  # and the loss
+    holdings = tuple(body.holding(body.number(4), head.size) for _ in range(count))
+    heard = 0
+    if version > 1:
+        width = max(len(body.rest()) // 2, 1)
+        heard = int.from_bytes(body.take(width), "little") | int.from_bytes(body.take(width), "little")
+    return replace(
+        head, holdings=holdings, base=base, whole=bool(flags & _WHOLE), sequence=sequence, heard=heard
+    )
+
+
+def _call(head: Message, body: _Body) -> Message:
+    sequence = body.number(4) >> 16  # and the serial
+    if (quoted := body.take(len(body.rest()))) and (
+        quoted[3:4] != b"\4" or parse(quoted).session != head.session
+    ):
+        raise Malformed("what it carries is no status of its session")
+    return replace(head, sequence=None if head.sender == BASE_STATION else sequence, quoted=quoted)
 
 
 def _indicator(body: _Body, kind: str, size: int) -> bytes:

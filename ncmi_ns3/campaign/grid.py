@@ -132,7 +132,7 @@ def _points(base: Scenario, axes: Mapping[str, list[Any]]) -> tuple[Point, ...]:
 
 def _check_traceable(points: Iterable[Point]) -> None:
     for point in points:
-        content, devices = point.scenario.content, point.scenario.devices.count
+        content, devices = point.scenario.content, point.scenario.devices.total
         if content.packets * (content.packet_bytes + _TRACE_BYTES_PER_PACKET) * devices > MOST_TRACED_BYTES:
             raise InputError(
                 f"sweep.traces: for {point}, the devices receive over {MOST_TRACED_BYTES:,} bytes in all; "

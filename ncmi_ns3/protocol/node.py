@@ -31,6 +31,10 @@ class Setup:
     def codec(self) -> Codec:
         return Codec(self.session)
 
+    @cached_property
+    def uses_wifi(self) -> bool:
+        return self.scheme.local is not Scheme.local
+
 
 class Readable(Protocol):
     """Whole generations, without padding."""
@@ -84,7 +88,12 @@ class Node:
 
 
 def build_repair(
-    move: Move, generation: int, size: int, decoder: Decoder, weights: Callable[[int], bytes]
+    move: Move,
+    generation: int,
+    size: int,
+    decoder: Decoder,
+    weights: Callable[[int], bytes],
+    sequence: int = 0,
 ) -> Repair:
     """Carry out a move on real bytes. ``weights(size)`` supplies those of a mix."""
     sender = BASE if move.sender is None else move.sender
@@ -92,5 +101,5 @@ def build_repair(
     if isinstance(move, Xor):
         packets = tuple(sorted(move.packets))
         row = decoder.combine(xor_coefficients(packets, size))
-        return Repair(Kind.XOR, sender, generation, row, packets, holding)
-    return Repair(Kind.CODED, sender, generation, decoder.combine(weights(size)), (), holding)
+        return Repair(Kind.XOR, sender, generation, row, packets, holding, sequence)
+    return Repair(Kind.CODED, sender, generation, decoder.combine(weights(size)), (), holding, sequence)

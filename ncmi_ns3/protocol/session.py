@@ -41,6 +41,8 @@ class Session:
     give_up_ns: int = 5 * SECOND
     #: The bearer repairs only while it has no new content to send.
     content_first: bool = False
+    #: How many groups the devices are in, each on a WiFi channel of its own, and numbered in turn.
+    groups: int = 1
 
     @cached_property
     def number(self) -> int:
@@ -68,9 +70,23 @@ class Session:
         return derive_seed(self.seed, "generation", generation)
 
     @cached_property
+    def group_size(self) -> int:
+        return self.devices // self.groups
+
+    @cached_property
+    def contest_ns(self) -> int:
+        """How long it takes for the few devices that have news to say so, each after a random wait."""
+        return round((2 + 5 * math.log(self.group_size)) * self.wifi_status_ns)
+
+    @cached_property
+    def link_life_ns(self) -> int:
+        """A neighbour that has not been heard for this long is taken to have gone."""
+        return max(3 * self.patience_ns, 24 * self.status_period_ns)
+
+    @cached_property
     def status_period_ns(self) -> int:
         """Least time between one device's WiFi statuses: short ones then fill at most a third of the air."""
-        return max(5 * MS, 3 * self.devices * self.wifi_status_ns)
+        return max(5 * MS, 3 * self.group_size * self.wifi_status_ns)
 
     @cached_property
     def report_period_ns(self) -> int:

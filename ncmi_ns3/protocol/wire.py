@@ -4,12 +4,12 @@ import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ncmi_ns3.coding.masks import xor_coefficients
 from ncmi_ns3.protocol.session import BASE, Session
 
-VERSION = 1
+VERSION = 2
 PORT = 46000
 #: What IPv4 and UDP add to a datagram.
 IP_UDP_BYTES = 28
@@ -17,8 +17,11 @@ IP_UDP_BYTES = 28
 _MAGIC = b"NC"
 _BASE_ON_WIRE = 0xFFFF
 _HEADER = struct.Struct("!2sBBIHHI")
-_STATUS = struct.Struct("!QIIBB")
-_WHOLE, _SELFISH = 1, 2
+_STATUS = struct.Struct("!QIIBBHB")
+_WHOLE, _SELFISH, _OFF_BEARER, _FRESH = 1, 2, 4, 8
+_CALL = struct.Struct("!HH")
+#: Frames are counted modulo this.
+SEQUENCES = 1 << 16
 
 
 class Kind(IntEnum):
@@ -27,6 +30,7 @@ class Kind(IntEnum):
     CODED = 3
     STATUS = 4
     POLL = 5
+    CALL = 6
 
 
 class Holding(NamedTuple):
@@ -37,6 +41,21 @@ class Holding(NamedTuple):
 
 
 COMPLETE = Holding(0, 0)
+
+
+class Hearing(NamedTuple):
+    """How well a device hears each other one, as two masks: in both is best, and in neither not at all."""
+
+    strong: int = 0
+    #: Beside ``strong``, nearly every frame arrives. Alone, only some do.
+    marked: int = 0
+
+    @property
+    def anyone(self) -> int:
+        return self.strong | self.marked
+
+
+NOBODY = Hearing()
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +78,8 @@ class Repair:
     packets: tuple[int, ...]
     #: The sender's own state, if it is a device.
     holding: Holding | None
+    #: The WiFi frames that the sender has sent, this one included, if it is a device.
+    sequence: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +92,14 @@ class Status:
     whole: bool
     selfish: bool
     holdings: Mapping[int, Holding]
+    sequence: int = 0
+    hearing: Hearing = NOBODY
+    #: The share of stage one that it has lately missed, in 255ths.
+    loss: int = 0
+    #: It has not heard the bearer for long, if ever.
+    off_bearer: bool = False
+    #: It has not listened for long enough to know whom it does not hear.
+    fresh: bool = False
     kind: Kind = Kind.STATUS
 
     def holding(self, generation: int) -> Holding | None:
@@ -87,7 +116,20 @@ class Poll:
     kind: Kind = Kind.POLL
 
 
-Message = Original | Repair | Status | Poll
+@dataclass(frozen=True, slots=True)
+class Call:
+    """The base station's search for help for a device, which every device passes on."""
+
+    sender: int
+    horizon: int
+    serial: int
+    #: That device's last report, if there is one.
+    status: Status | None
+    sequence: int = 0
+    kind: Kind = Kind.CALL
+
+
+Message = Original | Repair | Status | Poll | Call
 
 
 class Malformed(ValueError):
@@ -101,11 +143,12 @@ def original_bytes(packet_bytes: int) -> int:
 
 def repair_bytes(packet_bytes: int, generation: int) -> int:
     """The length of the longest repair."""
-    return original_bytes(packet_bytes) + generation + 2 * _bitmap_bytes(generation)
+    return original_bytes(packet_bytes) + 2 + generation + 2 * _bitmap_bytes(generation)
 
 
-def status_bytes(generation: int, holdings: int) -> int:
-    return _HEADER.size + _STATUS.size + holdings * (4 + 2 * _bitmap_bytes(generation))
+def status_bytes(generation: int, holdings: int, devices: int) -> int:
+    listed = holdings * (4 + 2 * _bitmap_bytes(generation))
+    return _HEADER.size + _STATUS.size + listed + 2 * _bitmap_bytes(devices)
 
 
 def is_original(datagram: bytes) -> bool:
@@ -120,7 +163,7 @@ class Codec:
 
     def encode(self, message: Message) -> bytes:
         session = self._session
-        if isinstance(message, Status | Poll):
+        if isinstance(message, Status | Poll | Call):
             size, number = session.generation, message.horizon
         else:
             size, number = session.size(message.generation), message.generation
@@ -130,18 +173,22 @@ class Codec:
             parts += message.index.to_bytes(2), message.payload
         elif isinstance(message, Repair):
             if message.holding is not None:
-                parts.append(_holding_bytes(message.holding, size))
+                parts += message.sequence.to_bytes(2), _masks_bytes(message.holding, size)
             if message.kind is Kind.XOR:
                 parts += len(message.packets).to_bytes(2), bytes(message.packets), message.row[size:]
             else:
                 parts.append(message.row)
         elif isinstance(message, Status):
             flags = _WHOLE * message.whole | _SELFISH * message.selfish
-            parts.append(
-                _STATUS.pack(message.time_ns, message.base, message.gained, flags, len(message.holdings))
-            )
+            flags |= _OFF_BEARER * message.off_bearer | _FRESH * message.fresh
+            counts = len(message.holdings), message.sequence, message.loss
+            parts.append(_STATUS.pack(message.time_ns, message.base, message.gained, flags, *counts))
             for generation, holding in message.holdings.items():
-                parts += generation.to_bytes(4), _holding_bytes(holding, size)
+                parts += generation.to_bytes(4), _masks_bytes(holding, size)
+            parts.append(_masks_bytes(message.hearing, session.devices))
+        elif isinstance(message, Call):
+            parts.append(_CALL.pack(message.sequence, message.serial))
+            parts.append(self.encode(message.status) if message.status else b"")
         return b"".join(parts)
 
     def decode(self, datagram: bytes) -> Message:
@@ -159,10 +206,12 @@ class Codec:
         sender = BASE if sender == _BASE_ON_WIRE else sender
         _require(sender < session.devices, "no such device")
         body = datagram[_HEADER.size :]
-        if kind in (Kind.STATUS, Kind.POLL):
+        if kind in (Kind.STATUS, Kind.POLL, Kind.CALL):
             _require(size == session.generation and generation <= session.generations, "no such horizon")
             if kind == Kind.STATUS:
                 return self._status(sender, generation, body)
+            if kind == Kind.CALL:
+                return self._call(sender, generation, body)
             _require(sender == BASE and not body, "bad poll")
             return Poll(generation)
         _require(generation < session.generations and size == session.size(generation), "no such generation")
@@ -176,10 +225,10 @@ class Codec:
         return self._repair(Kind(kind), sender, generation, size, body)
 
     def _repair(self, kind: Kind, sender: int, generation: int, size: int, body: bytes) -> Repair:
-        holding = None
+        holding, sequence = None, 0
         if sender != BASE:
-            width = 2 * _bitmap_bytes(size)
-            holding, body = _holding(body[:width], size), body[width:]
+            end = 2 + 2 * _bitmap_bytes(size)
+            sequence, holding, body = int.from_bytes(body[:2]), _holding(body[2:end], size), body[end:]
         packets: tuple[int, ...] = ()
         if kind is Kind.XOR:
             end = 2 + int.from_bytes(body[:2])
@@ -189,35 +238,51 @@ class Codec:
             )
             body = xor_coefficients(packets, size) + body[end:]
         _require(len(body) == size + self._session.packet_bytes, "wrong length")
-        return Repair(kind, sender, generation, body, packets, holding)
+        return Repair(kind, sender, generation, body, packets, holding, sequence)
 
     def _status(self, sender: int, horizon: int, body: bytes) -> Status:
         _require(sender != BASE and len(body) >= _STATUS.size, "bad status")
-        time_ns, base, gained, flags, count = _STATUS.unpack_from(body)
+        time_ns, base, gained, flags, count, sequence, loss = _STATUS.unpack_from(body)
         step = 4 + 2 * _bitmap_bytes(self._session.generation)
-        _require(len(body) == _STATUS.size + count * step, "wrong length")
-        _require(base <= horizon and flags <= _WHOLE | _SELFISH, "bad status")
+        end, devices = _STATUS.size + count * step, self._session.devices
+        _require(len(body) == end + 2 * _bitmap_bytes(devices), "wrong length")
+        hearing = Hearing(*_masks(body[end:]))
+        _require(base <= horizon and flags < 2 * _FRESH and not max(hearing) >> devices, "bad status")
         holdings = {}
-        for start in range(_STATUS.size, len(body), step):
+        for start in range(_STATUS.size, end, step):
             generation = int.from_bytes(body[start : start + 4])
             _require(generation < horizon, "beyond the horizon")
             holdings[generation] = _holding(body[start + 4 : start + step], self._session.size(generation))
-        whole, selfish = bool(flags & _WHOLE), bool(flags & _SELFISH)
-        return Status(sender, horizon, time_ns, base, gained, whole, selfish, holdings)
+        whole, selfish, *hints = (bool(flags & flag) for flag in (_WHOLE, _SELFISH, _OFF_BEARER, _FRESH))
+        state = time_ns, base, gained, whole, selfish, holdings
+        return Status(sender, horizon, *state, sequence, hearing, loss, off_bearer=hints[0], fresh=hints[1])
+
+    def _call(self, sender: int, horizon: int, body: bytes) -> Call:
+        _require(len(body) >= _CALL.size, "bad call")
+        sequence, serial = _CALL.unpack_from(body)
+        status = None
+        if inner := body[_CALL.size :]:
+            _require(inner[3:4] == bytes([Kind.STATUS]), "bad call")
+            status = cast(Status, self._parse(inner))
+        return Call(sender, horizon, serial, status, sequence)
 
 
 def _bitmap_bytes(size: int) -> int:
     return -(-size // 8)
 
 
-def _holding_bytes(holding: Holding, size: int) -> bytes:
+def _masks_bytes(masks: tuple[int, int], size: int) -> bytes:
     width = _bitmap_bytes(size)
-    return holding.wants.to_bytes(width, "little") + holding.unseen.to_bytes(width, "little")
+    return masks[0].to_bytes(width, "little") + masks[1].to_bytes(width, "little")
+
+
+def _masks(data: bytes) -> tuple[int, int]:
+    half = len(data) // 2
+    return int.from_bytes(data[:half], "little"), int.from_bytes(data[half:], "little")
 
 
 def _holding(data: bytes, size: int) -> Holding:
-    half = len(data) // 2
-    wants, unseen = int.from_bytes(data[:half], "little"), int.from_bytes(data[half:], "little")
+    wants, unseen = _masks(data)
     _require(not wants >> size and not unseen & ~wants and bool(wants) == bool(unseen), "impossible holding")
     return Holding(wants, unseen)
 

@@ -2,6 +2,7 @@
 
 import functools
 import ipaddress
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.scenario.sections import Devices
 from ncmi_ns3.sim.radio.embms import EmbmsHelper
 from ncmi_ns3.sim.radio.wifi import install_ad_hoc
+from ncmi_ns3.sim.radio.wifi_links import erase_by_sender
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.bridge import listed
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
@@ -22,6 +24,7 @@ _MBMS_NETWORK = ipaddress.IPv4Network("10.1.0.0/16")
 _WIFI_NETWORK = ipaddress.IPv4Network("10.2.0.0/16")
 # Far apart, so that no part's streams move when another part takes more.
 _CELL, _WIFI, _WIFI_LOSS, _WALKS, _BACKGROUND, _INTERNET = (100_000 * n for n in range(1, 7))
+_EACH_GROUP = 1_000_000
 _BACKGROUND_PORT, _BACKGROUND_BYTES = 9, 1000
 
 
@@ -34,56 +37,86 @@ class Topology:
     mbms: Any
     wifi: Any
     uplink: Any
-    background: list[Any]
+    #: For each group, the WiFi devices that only disturb it.
+    background: list[list[Any]]
+
+
+@dataclass(frozen=True)
+class _Group:
+    positions_m: NDArray[np.float64]
+    phones: list[Any]
+    strangers: list[Any]
 
 
 def build(scenario: Scenario) -> Topology:
-    ns, native = load_ns3(), glue()
+    ns, native, devices, wifi = load_ns3(), glue(), scenario.devices, scenario.wifi
     embms = EmbmsHelper(scenario)
     embms.ApplyAttributes()
-    standing = bridge.describe("ConstantPositionMobilityModel")
+    base = native.PlaceNode(bridge.describe("ConstantPositionMobilityModel"), 0, 0, BASE_HEIGHT_M)
+    strangers = wifi.background_stations if wifi.background_mbps else 0
     seed_for = functools.partial(derive_seed, scenario.seed, scenario.run)
-    positions = _phone_positions(scenario.devices, seed_for("phones"))
-    base = native.PlaceNode(standing, 0, 0, BASE_HEIGHT_M)
-    phones, on_wifi, everyone = ns.NodeContainer(), ns.NodeContainer(), ns.NodeContainer()
-    everyone.Add(base)
-    for index, (x, y) in enumerate(positions.tolist()):
-        mobility = _walk(scenario.devices, positions, index) if scenario.devices.speed_mps else standing
-        phone = native.PlaceNode(mobility, x, y, PHONE_HEIGHT_M)
-        for container in (phones, on_wifi, everyone):
-            container.Add(phone)
-    strangers = scenario.wifi.background_stations if scenario.wifi.background_mbps else 0
-    centre, radius_m = positions.mean(axis=0), scenario.devices.radius_m
-    for x, y in _scatter(centre, radius_m, strangers, seed_for("background")).tolist():
-        stranger = native.PlaceNode(standing, x, y, PHONE_HEIGHT_M)
-        for container in (on_wifi, everyone):
-            container.Add(stranger)
+    groups = [_place_group(devices, number, strangers, seed_for) for number in range(devices.groups)]
+    phones = _container(phone for group in groups for phone in group.phones)
+    everyone = _container([base, *(node for group in groups for node in (*group.phones, *group.strangers))])
     native.InstallInternetStack(everyone, _INTERNET)
 
     mbms = embms.Install(base, phones)
-    radios = listed(install_ad_hoc(scenario.wifi, on_wifi, _WIFI, lossless=scenario.repair.lossless))
-    for devices, network in ((listed(mbms), _MBMS_NETWORK), (radios, _WIFI_NETWORK)):
-        for host, device in enumerate(devices, 1):
-            native.AssignAddress(device, int(network[host]), int(network.netmask))
+    _address(listed(mbms), _MBMS_NETWORK)
+    members, background = ns.NetDeviceContainer(), []
+    # Each group has a channel and a subnet of its own, so that no setting can bring two within range.
+    subnets = _WIFI_NETWORK.subnets((devices.groups - 1).bit_length())
+    for number, (group, network) in enumerate(zip(groups, subnets, strict=False)):
+        nodes, stream = _container([*group.phones, *group.strangers]), _WIFI + number * _EACH_GROUP
+        radios = listed(install_ad_hoc(wifi, nodes, stream, lossless=scenario.repair.lossless))
+        _address(radios, network)
+        for device in radios[: devices.count]:
+            members.Add(device)
+        background.append(radios[devices.count :])
+        for index, device in enumerate(background[-1], number * strangers):
+            sender = _bursts(wifi.background_mbps / strangers, _BACKGROUND + 2 * index)
+            native.InstallSender(device.GetNode(), sender, int(network.broadcast_address), _BACKGROUND_PORT)
     uplink = embms.InstallUplink() if scenario.repair.coordination == "feedback" else None
     embms.AssignStreams(_CELL)
 
-    wifi = ns.NetDeviceContainer()
-    for index, device in enumerate(radios[: len(positions)]):
-        wifi.Add(device)
-        if scenario.wifi.loss:
-            native.EraseOnWifi(device, bridge.erasures(scenario.wifi.loss, _WIFI_LOSS + index))
-    background = radios[len(positions) :]
-    for index, device in enumerate(background):
-        sender = _bursts(scenario.wifi.background_mbps / strangers, _BACKGROUND + 2 * index)
-        native.InstallSender(device.GetNode(), sender, int(_WIFI_NETWORK.broadcast_address), _BACKGROUND_PORT)
-    return Topology(embms, positions, mbms, wifi, uplink, background)
+    if isinstance(wifi.loss, tuple):
+        erase_by_sender(listed(members), wifi.loss, _WIFI_LOSS)
+    elif wifi.loss:
+        for index, device in enumerate(listed(members)):
+            native.EraseOnWifi(device, bridge.erasures(wifi.loss, _WIFI_LOSS + index))
+    return Topology(
+        embms, np.concatenate([group.positions_m for group in groups]), mbms, members, uplink, background
+    )
 
 
-def _phone_positions(devices: Devices, seed: int) -> NDArray[np.float64]:
+def _container(nodes: Iterable[Any]) -> Any:
+    container = load_ns3().NodeContainer()
+    for node in nodes:
+        container.Add(node)
+    return container
+
+
+def _address(devices: list[Any], network: ipaddress.IPv4Network) -> None:
+    for host, device in enumerate(devices, 1):
+        glue().AssignAddress(device, int(network[host]), int(network.netmask))
+
+
+def _place_group(devices: Devices, number: int, strangers: int, seed_for: Callable[..., int]) -> _Group:
+    """Groups stand evenly round the base station. The first is where it would be alone."""
+    own, angle = [number] * bool(number), 2 * np.pi * number / devices.groups
     if devices.positions_m:
-        return np.array(devices.positions_m, float)
-    return _scatter(np.array([devices.distance_m, 0]), devices.radius_m, devices.count, seed)
+        core = positions = np.array(devices.positions_m, float)
+    else:
+        core = devices.distance_m * np.array([[np.cos(angle), np.sin(angle)]])
+        positions = _scatter(core[0], devices.radius_m, devices.count, seed_for("phones", *own))
+    standing = bridge.describe("ConstantPositionMobilityModel")
+    phones = [
+        glue().PlaceNode(_walk(devices, core, index) if devices.speed_mps else standing, x, y, PHONE_HEIGHT_M)
+        for index, (x, y) in enumerate(positions.tolist(), number * devices.count)
+    ]
+    around = _scatter(positions.mean(axis=0), devices.radius_m, strangers, seed_for("background", *own))
+    return _Group(
+        positions, phones, [glue().PlaceNode(standing, x, y, PHONE_HEIGHT_M) for x, y in around.tolist()]
+    )
 
 
 def _scatter(centre: NDArray[np.float64], radius_m: float, count: int, seed: int) -> NDArray[np.float64]:
@@ -93,9 +126,8 @@ def _scatter(centre: NDArray[np.float64], radius_m: float, count: int, seed: int
     return np.asarray(centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])).round(3)
 
 
-def _walk(devices: Devices, positions: NDArray[np.float64], index: int) -> str:
+def _walk(devices: Devices, core: NDArray[np.float64], index: int) -> str:
     """Within ``radius_m``, east-west and north-south, of the group's centre or of its positions' box."""
-    core = positions if devices.positions_m else np.array([[devices.distance_m, 0]])
     reach_m = devices.radius_m + 0.01  # ns-3 aborts for a walker on the border
     (west, south), (east, north) = core.min(axis=0) - reach_m, core.max(axis=0) + reach_m
     return bridge.describe(

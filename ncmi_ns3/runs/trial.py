@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ncmi_ns3.errors import InputError, InputWarning, SimulationError
 from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures import rows
-from ncmi_ns3.runs.measures.wifi_meter import watch_wifi
+from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.runs.watcher import Watcher
 from ncmi_ns3.scenario import Scenario, effects
 from ncmi_ns3.sim.apps.helper import NcmiHelper, transfer_of
@@ -36,7 +38,7 @@ class Trial:
 def start_ns(scenario: Scenario) -> int:
     """The first frame after the phones have attached. That takes 2 ms each, or 6 ms in the narrowest cell."""
     each_ms = 3 if scenario.cellular.prbs >= 25 else 8
-    return 10 * MS * math.ceil((50 + each_ms * scenario.devices.count) / 10)
+    return 10 * MS * math.ceil((50 + each_ms * scenario.devices.total) / 10)
 
 
 @contextlib.contextmanager
@@ -75,7 +77,8 @@ def run_trial(
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             helper.Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
         transfer = transfer_of(helper)
-        meter = watch_wifi(transfer.links.wifi, net.background)
+        transfer.wifi_erasures = np.array(scenario.wifi.loss)
+        meter = WifiMeter(transfer, scenario.wifi, net.background)
         if folder and scenario.content.file:
             helper.SaveReceived(folder / "received")
         if folder and traces:
@@ -97,7 +100,7 @@ def run_trial(
                 meter,
                 effects.without_effect(scenario, attributes.unused()),
             ),
-            [rows.device_row(transfer, log, places[log.node]) for log in transfer.record.devices],
+            [rows.device_row(transfer, meter, log, places[log.node]) for log in transfer.record.devices],
             transfer.session,
             {
                 "base_mbms": rows.address_of(links.mbms[0]),

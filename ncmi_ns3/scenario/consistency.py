@@ -30,8 +30,8 @@ def _sizes(scenario: Tables) -> Iterator[str]:
         yield f"{key}: {content.packets:,} packets; at most {sections.MOST_PACKETS:,}, so raise packet_bytes"
     if content.file is None and content.packets * content.packet_bytes > sections.MOST_CONTENT_BYTES:
         yield f"{key} = {content.packets}: the content may have at most {sections.MOST_CONTENT_BYTES:,} bytes"
-    if content.packets * scenario.devices.count > sections.MOST_DEVICE_PACKETS:
-        yield f"{key}: packets times devices.count may be at most {sections.MOST_DEVICE_PACKETS:,}"
+    if content.packets * scenario.devices.total > sections.MOST_DEVICE_PACKETS:
+        yield f"{key}: packets times devices may be at most {sections.MOST_DEVICE_PACKETS:,}"
     for wanted in scenario.cellular.wants or ():
         if wanted and max(wanted) >= content.packets:
             yield f"cellular.wants holds {max(wanted)}: the content has packets 0 to {content.packets - 1}"
@@ -39,18 +39,26 @@ def _sizes(scenario: Tables) -> Iterator[str]:
 
 def _devices(scenario: Tables) -> Iterator[str]:
     devices, cellular = scenario.devices, scenario.cellular
+    counted = "devices.count" + " times devices.groups" * (devices.groups > 1)
+    if devices.total > sections.MOST_DEVICES:
+        yield f"{counted} is {devices.total:,}: expected at most {sections.MOST_DEVICES}"
+    if devices.groups > 1 and devices.positions_m:
+        yield "devices.groups and devices.positions_m both say where the devices are; give one of them"
+    matrix = scenario.wifi.loss if isinstance(scenario.wifi.loss, tuple) else None
     for key, values in (
         ("cellular.wants", cellular.wants),
         ("cellular.loss", cellular.loss),
         ("devices.positions_m", devices.positions_m),
+        ("wifi.loss", matrix),
+        *((f"wifi.loss, row {sender}", row) for sender, row in enumerate(matrix or ())),
     ):
-        if isinstance(values, tuple) and len(values) != devices.count:
-            yield f"{key}: has {len(values)} entries, but devices.count is {devices.count}; give one for each"
+        if isinstance(values, tuple) and len(values) != devices.total:
+            yield f"{key}: has {len(values)} entries, but {counted} is {devices.total}; give one for each"
     leavers = [departure.device for departure in devices.leaves]
     for key, named in (("devices.selfish", devices.selfish), ("devices.leaves", leavers)):
         for device in named:
-            if device >= devices.count:
-                yield f"{key} names device {device}: devices count from 0 to {devices.count - 1}"
+            if device >= devices.total:
+                yield f"{key} names device {device}: devices count from 0 to {devices.total - 1}"
             if named.count(device) > 1:
                 yield f"{key} names device {device} twice"
     if devices.speed_mps and devices.radius_m < 1:

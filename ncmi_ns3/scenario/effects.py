@@ -30,14 +30,17 @@ def _idle(scenario: Scenario) -> dict[str, str]:
 
 def in_script(installed: Scenario, cell: Scenario, transfer: Scenario | None, scheme: str) -> list[str]:
     """The same for a script, given what it installed, and the scenarios that its two helpers were given."""
-    idle, phones = _idle(installed), installed.devices.count
+    idle, phones = _idle(installed), installed.devices.total
     for scenario in filter(None, (cell, transfer)):
         for why, keys in (
             ("the script places the phones", _keys("devices", *_PLACES)),
             ("the script builds its own WiFi", _table("wifi")),
             ("the helpers take them from ns-3's RngSeedManager", ["seed", "run"]),
             ("only ncmi sweep and sweep() read it", ["sweep"]),
-            (f"the script has {phones} phones", ["devices.count"] * (scenario.devices.count != phones)),
+            (
+                f"the script has {phones} phones",
+                _keys("devices", "count", "groups") * (scenario.devices.total != phones),
+            ),
             (f"NcmiHelper was given {scheme!r}", ["schemes"] * (scheme not in scenario.schemes)),
         ):
             idle |= {key: why for key in keys if _is_set(scenario, key)}
@@ -69,10 +72,12 @@ def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
         yield 'no link has fading = "correlated"', ["devices.doppler_hz"]
     if not wifi.background_mbps:
         yield "wifi.background_mbps is 0", ["wifi.background_stations"]
+    if devices.total == 1:
+        yield "there is one device", ["cellular.shadowing_distance_m"]
     if devices.count == 1:
-        yield "there is one device", ["cellular.shadowing_distance_m", *_keys("wifi", "loss", "fading")]
+        yield "no device has a neighbour", _keys("wifi", "loss", "fading")
         if not wifi.background_mbps:
-            yield "there is one device", _keys("wifi", "power_dbm", "path_loss")
+            yield "no device has a neighbour", _keys("wifi", "power_dbm", "path_loss")
     if not cellular.shadowing_db:
         yield "cellular.shadowing_db is 0", _keys("cellular", "shadowing_distance_m", "shadowing_time_ms")
     if replaced:

@@ -26,6 +26,7 @@ _EXPECTED = {
 # Of a key that takes several types, pydantic reports each in turn.
 _UNIONS = {
     "cellular.loss": "a number from 0 to 1, or a list with one for each device",
+    "wifi.loss": "a number from 0 to 1, or a matrix of them with a row for each sender",
     "attributes": "a number, text, true or false",
 }
 

@@ -1,7 +1,7 @@
 """The scenario as a whole."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import consistency, messages, reading, spelling
 from ncmi_ns3.scenario.content_file import content_file_bytes
-from ncmi_ns3.scenario.sections import Section, Tables
+from ncmi_ns3.scenario.sections import MOST_DEVICES, Section, Tables
 
 
 class Scenario(Tables):
@@ -59,9 +59,11 @@ class Scenario(Tables):
 
     def _imply(self) -> None:
         """Fill in the values that follow from others."""
-        listed = self.cellular.wants or self.devices.positions_m
+        listed: Sized | None = self.cellular.wants or self.devices.positions_m
+        if isinstance(self.wifi.loss, tuple):
+            listed = listed or self.wifi.loss[:MOST_DEVICES]
         if listed and "count" not in self.devices.model_fields_set:
-            self._resolve("devices", count=len(listed))
+            self._resolve("devices", count=max(len(listed) // self.devices.groups, 1))
         if self.wifi.standard in ("802.11n", "802.11ac") and "rate_mbps" not in self.wifi.model_fields_set:
             self._resolve("wifi", rate_mbps=26.0)
         if self.content.file is not None:

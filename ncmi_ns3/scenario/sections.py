@@ -58,6 +58,11 @@ class Devices(Section):
     doppler_hz: float = Field(10.0, gt=0, le=1000)
     selfish: tuple[Index, ...] = ()
     leaves: tuple[Departure, ...] = ()
+    groups: int = Field(1, ge=1, le=MOST_DEVICES)
+
+    @property
+    def total(self) -> int:
+        return self.count * self.groups
 
 
 class Cellular(Section):
@@ -88,7 +93,7 @@ class Wifi(Section):
     power_dbm: float = Field(16.0, ge=-50, le=40)
     path_loss: Literal["log-distance", "friis"] = "log-distance"
     fading: Fading = "none"
-    loss: Probability = 0.0
+    loss: Probability | tuple[tuple[Probability, ...], ...] = 0.0
     background_mbps: float = Field(0.0, ge=0, le=200)
     background_stations: int = Field(2, ge=1, le=50)
 

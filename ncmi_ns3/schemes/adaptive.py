@@ -1,42 +1,65 @@
-"""``adaptive``: linear coding for links of unequal rate."""
+"""``adaptive``: linear coding for links of unequal rate and quality."""
 
 import heapq
 
-from ncmi_ns3.coding.masks import lowest
+from ncmi_ns3.coding.masks import members
 from ncmi_ns3.schemes.batch import base_station_mix
 from ncmi_ns3.schemes.group import Group
 from ncmi_ns3.schemes.scheme import Mix, Move, Scheme, Xor
 
 # Weighing every sender against every device would be quadratic, and the best is among the richest.
-_CANDIDATES = 4
+_CANDIDATES, _CANDIDATES_OVER_POOR_LINKS = 4, 16
+# A sender whose links bring this share of the best one's gain is as good.
+_AS_GOOD = 0.8
 
 
 class Adaptive(Scheme):
-    """Keeps the bearer for new content and for what the group lacks as a whole.
+    """Keeps the bearer for new content and for what a connected part lacks as a whole.
 
     Other repairs go on the bearer only when it would otherwise idle, because the content has ended or
     WiFi's backlog has closed the window, and only if WiFi is not expected to finish before they arrive.
+    It then also sends ahead what the group will probably turn out to lack.
     """
 
     name = "adaptive"
+    mixes_locally = True
+    tolerated_shortfall = 0.1
 
     def cellular(self, group: Group) -> Move | None:
         outlook = group.outlook
         if outlook.spare and outlook.wifi_drain_s > outlook.cellular_delay_s:
             return base_station_mix(group)
-        # Uncoded, such a packet is innovative for everyone, and the reports then show exactly who got it.
-        lacking = group.lacking_mask()
-        return Xor([lowest(lacking)]) if lacking else None
+        # One lacking packet of each part. That is innovative for each, and unlike a mix it lets the reports
+        # show who got it.
+        packets = 0
+        for lacking in group.lacking_by_part():
+            if not packets & lacking:
+                packets |= lacking & -lacking
+        return Xor(members(packets)) if packets else None
 
     def local(self, group: Group) -> Move | None:
-        candidates = heapq.nlargest(_CANDIDATES, group.helpers(), key=group.rank)
+        needs = {device: unseen.bit_count() for device, unseen in group.unseen.items() if unseen}
+        candidates = heapq.nlargest(_CANDIDATES, _well_linked(group, needs), key=group.rank)
         if not candidates:
             return None
-        needs = {device: unseen.bit_count() for device, unseen in group.unseen.items() if unseen}
         # Rank first: the sender gains nothing from its own packet, so it should be one that can afford that.
-        worth = {
-            sender: (group.rank(sender), sum(n for device, n in needs.items() if group.helps(sender, device)))
-            for sender in candidates
-        }
+        worth = {sender: (group.rank(sender), _gain(group, sender, needs)) for sender in candidates}
         best = max(worth.values())
         return Mix(group.choose(sender for sender in candidates if worth[sender] == best))
+
+
+def _gain(group: Group, sender: int, needs: dict[int, int]) -> float:
+    """The need that one mix from this sender is expected to meet."""
+    return sum(
+        need * group.delivery(sender, device) for device, need in needs.items() if group.helps(sender, device)
+    )
+
+
+def _well_linked(group: Group, needs: dict[int, int]) -> list[int]:
+    if group.has_flawless_links():
+        return group.helpers()
+    quality = {}
+    for sender in heapq.nlargest(_CANDIDATES_OVER_POOR_LINKS, group.helpers(), key=group.rank):
+        helped = sum(need for device, need in needs.items() if group.helps(sender, device))
+        quality[sender] = _gain(group, sender, needs) / helped
+    return [sender for sender in quality if quality[sender] >= _AS_GOOD * max(quality.values())]

@@ -20,6 +20,7 @@ def largest_has_mix(group: Group) -> Mix | None:
 
 class Batch(Scheme):
     name = "batch"
+    mixes_locally = True
 
     def cellular(self, group: Group) -> Move | None:
         return base_station_mix(group)

@@ -2,14 +2,22 @@
 
 import random
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 from ncmi_ns3.coding import PortableDecoder
 from ncmi_ns3.coding.masks import full_mask, members, xor_coefficients
 from ncmi_ns3.schemes.group import Group
+from ncmi_ns3.schemes.links import EVERYONE, Links
 from ncmi_ns3.schemes.scheme import Move, Xor
 
 # One draw fails a given device once in 256 times, so even 250 devices are all served by two draws in five.
 _MOST_DRAWS = 100
+
+
+class _Flying(NamedTuple):
+    coefficients: bytes
+    #: The devices that are expected to get it.
+    reach: int
 
 
 class ExactGroup(Group):
@@ -20,12 +28,14 @@ class ExactGroup(Group):
         super().__init__(size, seed)
         self.senders = tuple(device for device in sorted(wants) if device not in selfish)
         self._random = random.Random(seed)
-        self._flying: list[bytes] = []
+        self._flying: list[_Flying] = []
         self._held = {device: PortableDecoder(size) for device in wants}
         for device, lost in wants.items():
             for packet in members(full_mask(size) & ~lost):
                 self._held[device].add_original(packet)
-        self._expect()
+        self._expected: dict[int, PortableDecoder] = {}
+        self._pools: dict[int, PortableDecoder] = {}
+        self._expect(wants)
 
     @property
     def complete(self) -> bool:
@@ -42,33 +52,35 @@ class ExactGroup(Group):
         needy = [device for device, unseen in self.unseen.items() if unseen]
         return [sender for sender in self.senders if any(self.helps(sender, device) for device in needy)]
 
-    def lacking_mask(self) -> int:
-        return self._pooled.unseen & self.needed_mask()
-
-    def launch(self, move: Move) -> bytes:
-        """Count a move as on its way, and return its coefficients."""
+    def launch(self, move: Move, reach: int = EVERYONE) -> bytes:
+        """Count a move as on its way to these devices, and return its coefficients."""
         if isinstance(move, Xor):
             coefficients = xor_coefficients(move.packets, self.size)
         else:
-            coefficients = self._draw(move.sender)
-        self._flying.append(coefficients)
-        self._count_in(coefficients)
+            coefficients = self._draw(move.sender, reach)
+        self._flying.append(_Flying(coefficients, reach))
+        self._count_in(self._flying[-1])
         self._publish()
         return coefficients
 
-    def land(self, coefficients: bytes, receivers: Collection[int]) -> None:
-        """A launched packet has reached these devices, and no others."""
-        self._flying.remove(coefficients)
-        lost = False
+    def land(self, coefficients: bytes, receivers: Collection[int], reach: int = EVERYONE) -> None:
+        """A packet that was launched with this reach has come to these devices, and no others."""
+        self._flying.remove(_Flying(coefficients, reach))
+        surprised = []
         for device, held in self._held.items():
             if device in receivers:
-                held.add(coefficients)
-            else:
-                lost = lost or not held.holds(coefficients)
-        if lost:
-            self._expect()
+                if held.add(coefficients) and not reach >> device & 1:
+                    surprised.append(device)
+            elif reach >> device & 1 and not held.holds(coefficients):
+                surprised.append(device)
+        if surprised:
+            self._expect(surprised)
         else:
             self._publish()
+
+    def relink(self, links: Links) -> None:
+        self.links = links
+        self.epoch += 1
 
     def land_all(self) -> None:
         """Every launched packet has reached every device."""
@@ -80,11 +92,14 @@ class ExactGroup(Group):
         """Stop serving a device, and stop counting on it."""
         if self._held.pop(device, None) is not None:
             self.senders = tuple(sender for sender in self.senders if sender != device)
-            self._expect()
+            del self._expected[device]
+            self._expect(())
 
-    def _draw(self, sender: int | None) -> bytes:
+    def _draw(self, sender: int | None, reach: int) -> bytes:
         """Stand in for the paper's "sufficiently large field": redraw until all who could gain do."""
-        spans = [*self._expected.values(), self._pooled]
+        reached = [device for device in self._expected if reach >> device & 1]
+        parts = {self.links.upstream(device, self._relays()) for device in reached} if sender is None else ()
+        spans = [*(self._expected[device] for device in reached), *map(self._pooled, parts)]
         held = None if sender is None else self._held[sender]
         gainers = [span for span in spans if span.unseen and (held is None or not span.covers(held))]
         for _ in range(_MOST_DRAWS):
@@ -94,22 +109,36 @@ class ExactGroup(Group):
                 break
         return coefficients
 
-    def _expect(self) -> None:
-        self._expected = {device: span.copy() for device, span in self._held.items()}
-        self._pooled = PortableDecoder(self.size)
-        for sender in self.senders:
-            if self._pooled.unseen:
-                self._pooled.absorb(self._held[sender])
-        for coefficients in self._flying:
-            self._count_in(coefficients)
+    def _lacked_by(self, senders: int, packets: int) -> int:
+        return self._pooled(senders).unseen & packets
+
+    def _pooled(self, senders: int) -> PortableDecoder:
+        """All that these senders hold, or are about to."""
+        if senders not in self._pools:
+            pool = self._pools[senders] = PortableDecoder(self.size)
+            for sender in members(senders):
+                if pool.unseen:
+                    pool.absorb(self._expected[sender])
+        return self._pools[senders]
+
+    def _expect(self, devices: Collection[int]) -> None:
+        """Work out anew what these devices will hold."""
+        for device in devices:
+            span = self._expected[device] = self._held[device].copy()
+            for flying in self._flying:
+                if flying.reach >> device & 1:
+                    span.add(flying.coefficients)
+        self._pools.clear()
         self.epoch += 1
         self._publish()
 
-    def _count_in(self, coefficients: bytes) -> None:
-        for span in self._expected.values():
-            span.add(coefficients)
-        if self.senders:
-            self._pooled.add(coefficients)
+    def _count_in(self, flying: _Flying) -> None:
+        for device, span in self._expected.items():
+            if flying.reach >> device & 1:
+                span.add(flying.coefficients)
+        for senders, pool in self._pools.items():
+            if senders & flying.reach and pool.unseen:
+                pool.add(flying.coefficients)
 
     def _publish(self) -> None:
         self.missing = {device: span.wants for device, span in self._held.items()}

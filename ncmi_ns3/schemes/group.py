@@ -1,12 +1,15 @@
 """What a scheme is shown: the state of the group in one generation, as far as the deciding node knows it."""
 
+import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
+from typing import Self
 
-from ncmi_ns3.coding.masks import full_mask, members
+from ncmi_ns3.coding.masks import full_mask, mask_of, members
+from ncmi_ns3.schemes.links import Links
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +46,9 @@ class Group:
         self.unseen: dict[int, int] = {}
         #: Goes up at any news other than the arrival of a repair, so a plan holds while it stays the same.
         self.epoch = 0
+        self.links = Links()
         self._seed = seed
+        self._whole: Group | None = None
 
     @property
     def devices(self) -> tuple[int, ...]:
@@ -75,8 +80,12 @@ class Group:
         return [sender for sender in self.senders if needed & ~unseen[sender]]
 
     def lacking(self) -> frozenset[int]:
-        """The packets that only the base station can supply: the paper's M_c."""
+        """The packets that only the base station can supply, to some connected part: the paper's M_c."""
         return frozenset(members(self.lacking_mask()))
+
+    def delivery(self, sender: int, device: int) -> float:
+        """The estimated chance that a WiFi frame from ``sender`` gets through to ``device``."""
+        return self.links.delivery(sender, device)
 
     def choose(self, devices: Iterable[int]) -> int:
         """One of these devices at random, but the same one at every node that holds the same state."""
@@ -91,7 +100,49 @@ class Group:
         return reduce(or_, self.open.values(), 0)
 
     def lacking_mask(self) -> int:
-        lacking = self.needed_mask()
-        for sender in self.senders:
-            lacking &= self.unseen[sender]
-        return lacking
+        return reduce(or_, self.lacking_by_part(), 0)
+
+    def lacking_by_part(self) -> list[int]:
+        """For each set of devices that the same senders can supply, what those lack too, if anything."""
+        needed: dict[int, int] = {}
+        relays = self._relays()
+        for device, unseen in self.unseen.items():
+            if unseen:
+                part = self.links.upstream(device, relays)
+                needed[part] = needed.get(part, 0) | unseen
+        return [lacking for part, unseen in needed.items() if (lacking := self._lacked_by(part, unseen))]
+
+    def has_flawless_links(self) -> bool:
+        senders = mask_of(self.senders)
+        return not any(senders & ~self.links.flawless(device) for device, left in self.unseen.items() if left)
+
+    def within(self, devices: int, senders: int) -> Self:
+        """The same state, of these devices and senders alone. It is not to be changed, or kept."""
+        part = copy.copy(self)
+        part.senders = tuple(members(senders))
+        part.missing, part.open, part.unseen = (
+            {device: packets for device, packets in table.items() if devices >> device & 1}
+            for table in (self.missing, self.open, self.unseen)
+        )
+        part.epoch = hash((self.epoch, devices))
+        return part
+
+    def without_needs_of(self, devices: int) -> Self:
+        """As ``within``, leaving these devices out. What they hold and can pass on still counts."""
+        present = mask_of(self.missing)
+        if not present & devices:
+            return self
+        part = self.within(present & ~devices, mask_of(self.senders) & ~devices)
+        part._whole = self
+        return part
+
+    def _relays(self) -> int:
+        return mask_of((self._whole or self).senders)
+
+    def _lacked_by(self, senders: int, packets: int) -> int:
+        """Those of these packets that the senders could not make, even together."""
+        unseen = (self._whole or self).unseen
+        for sender in members(senders):
+            if not (packets := packets & unseen[sender]):
+                break
+        return packets

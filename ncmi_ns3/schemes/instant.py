@@ -22,9 +22,13 @@ class Instant(Scheme):
     def cellular(self, group: Group) -> Move | None:
         if wanted := group.open_mask():
             groups = self._plan(group, wanted)
-            for vector in (*groups.common, *groups.local, *groups.direct):
-                if vector & wanted:
-                    return Xor(members(vector & wanted))
+            vectors = [
+                vector for vector in (*groups.common, *groups.local, *groups.direct) if vector & wanted
+            ]
+            if not group.has_flawless_links() and (lacking := group.lacking_mask()):
+                vectors.sort(key=lambda vector: not vector & lacking)  # each part has an M_c of its own
+            if vectors:
+                return Xor(members(vectors[0] & wanted))
         return None
 
     def local(self, group: Group) -> Move | None:

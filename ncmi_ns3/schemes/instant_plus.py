@@ -8,10 +8,15 @@ from ncmi_ns3.schemes.scheme import Move, Scheme, Xor
 
 #: The XOR to send, given the packets still wanted and whether the link is WiFi. All are masks.
 _Plan = dict[tuple[int, bool], int]
+# Weighing every holder's links to every device would be quadratic.
+_MOST_WEIGHED = 12
 
 
 class Neediest(Scheme):
-    """Each link sends the XOR with the largest sum of |W_n|^2 over the devices that it serves."""
+    """Each link sends the XOR with the largest sum of |W_n|^2 over the devices that it serves.
+
+    On WiFi, each term counts as much as the sender's link to that device delivers.
+    """
 
     def cellular(self, group: Group) -> Move | None:
         return _move(group, self._packets(group, local=False), local=False)
@@ -21,12 +26,26 @@ class Neediest(Scheme):
 
     def _packets(self, group: Group, local: bool) -> int:
         devices, senders = group.devices, set(group.senders)
-        return heaviest_xor(
-            tuple([group.missing[device] for device in devices]),
-            tuple([group.open[device] for device in devices]),
-            mask_of([position for position, device in enumerate(devices) if device in senders]),
-            local=local,
+        missing, wants = (
+            tuple([table[device] for device in devices]) for table in (group.missing, group.open)
         )
+        places = mask_of([position for position, device in enumerate(devices) if device in senders])
+        if group.has_flawless_links():
+            return heaviest_xor(missing, wants, places, local=local)
+        if not local:
+            return heaviest_xor(missing, wants, places, local=False, lacking=group.lacking_mask())
+        # What an XOR is worth now depends on who sends it, so try the senders of the best plain one,
+        # and the richest.
+        plain = heaviest_xor(missing, wants, places, local=True)
+        tried = {*_best_linked(group, _holders(group, plain), plain)[:1], max(group.senders, key=group.rank)}
+        offers = [(_gain(group, plain), plain)] if plain else []
+        for sender in sorted(tried):
+            chances = tuple([round(8 * group.delivery(sender, device)) + 1 for device in devices])
+            if packets := heaviest_xor(
+                missing, wants, 1 << devices.index(sender), local=True, chances=chances
+            ):
+                offers.append((_gain(group, packets), packets))
+        return max(offers, key=lambda offer: offer[0], default=(0, 0))[1]
 
 
 class InstantPlus(Neediest):
@@ -72,7 +91,25 @@ def _holders(group: Group, packets: int) -> list[int]:
     return [sender for sender in group.senders if not packets & group.missing[sender]]
 
 
+def _expected(group: Group, sender: int, packets: int) -> float:
+    served = ((device, wants) for device, wants in group.open.items() if wants & packets)
+    return sum(wants.bit_count() ** 2 * group.delivery(sender, device) for device, wants in served)
+
+
+def _gain(group: Group, packets: int) -> float:
+    return max(_expected(group, sender, packets) for sender in _holders(group, packets)[:_MOST_WEIGHED])
+
+
+def _best_linked(group: Group, holders: list[int], packets: int) -> list[int]:
+    if group.has_flawless_links():
+        return holders
+    gains = {sender: _expected(group, sender, packets) for sender in holders[:_MOST_WEIGHED]}
+    best = max(gains.values(), default=0)
+    return [sender for sender, gain in gains.items() if gain == best]
+
+
 def _move(group: Group, packets: int, local: bool) -> Xor | None:
     if not packets:
         return None
-    return Xor(members(packets), group.choose(_holders(group, packets)) if local else None)
+    sender = group.choose(_best_linked(group, _holders(group, packets), packets)) if local else None
+    return Xor(members(packets), sender)

@@ -14,6 +14,7 @@ class LocalOnly(Scheme):
     """
 
     name = "local-only"
+    mixes_locally = True
 
     def __init__(self) -> None:
         self._slot_taken = False

@@ -16,15 +16,28 @@ _BEAM = 32
 
 # Devices that have heard the same reports all ask the same question.
 @lru_cache(maxsize=256)
-def heaviest_xor(missing: tuple[int, ...], wants: tuple[int, ...], senders: int, *, local: bool) -> int:
+def heaviest_xor(
+    missing: tuple[int, ...],
+    wants: tuple[int, ...],
+    senders: int,
+    *,
+    local: bool,
+    lacking: int | None = None,
+    chances: tuple[int, ...] = (),
+) -> int:
     """The packets to XOR, as a mask, or 0 if the link has nothing to offer.
 
     ``missing`` and ``wants`` hold a mask per device, as ``Group.missing`` and ``Group.open`` do, and
     ``senders`` is a mask of positions in them. A ``local`` XOR is one that some sender holds in full.
-    The base station's includes a packet that no sender holds, while there is one.
+    The base station's includes a packet that no sender holds, or if given one of ``lacking``.
+    ``chances`` are in proportion to each device's chance of getting it, if those differ.
     """
-    candidates = _candidates(missing, wants, from_the_back=local)
-    unheld = [devices for devices in candidates if not senders & ~devices]
+    candidates = _candidates(missing, wants, chances, from_the_back=local)
+    unheld = [
+        devices
+        for devices, (_, packet) in candidates.items()
+        if (not senders & ~devices if lacking is None else packet & lacking)
+    ]
     # For each set of devices covered, the best weight found and its packets.
     packings = {unheld[0]: candidates[unheld[0]]} if unheld and not local else {0: (0, 0)}
     for devices, (weight, packet) in candidates.items():
@@ -39,7 +52,7 @@ def heaviest_xor(missing: tuple[int, ...], wants: tuple[int, ...], senders: int,
 
 
 def _candidates(
-    missing: tuple[int, ...], wants: tuple[int, ...], from_the_back: bool
+    missing: tuple[int, ...], wants: tuple[int, ...], chances: tuple[int, ...], from_the_back: bool
 ) -> dict[int, tuple[int, int]]:
     """For each set of devices that miss the same wanted packet, its weight and bit, the heaviest first.
 
@@ -49,7 +62,7 @@ def _candidates(
     wanted = reduce(or_, wants, 0)
     by_need: dict[int, int] = defaultdict(int)
     for position, packets in enumerate(wants):
-        by_need[packets.bit_count() ** 2] |= 1 << position
+        by_need[packets.bit_count() ** 2 * (chances[position] if chances else 1)] |= 1 << position
     missed_by = wanters(missing, wanted)
     wanted_by = missed_by if wants == missing else wanters(wants, wanted)
 

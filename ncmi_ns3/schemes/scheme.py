@@ -49,6 +49,12 @@ class Scheme:
     """
 
     name: ClassVar[str]
+    #: Its WiFi moves are all mixes, which help devices that the sender has not heard from too. Under
+    #: feedback, a device then keeps quiet while the repairs for a needier one will do for it.
+    mixes_locally: ClassVar[bool] = False
+    #: Under feedback, a bearer that has nothing else to do sends mixes before any report asks for them,
+    #: until the chance that the reports will is no more than this.
+    tolerated_shortfall: ClassVar[float] = 1.0
 
     def cellular(self, group: Group) -> Move | None:
         """What the base station should send now, if anything."""

@@ -37,7 +37,7 @@ HARDSHIPS = {
     "a leaver": ({"devices.leaves": [{"device": 1, "at_ms": 20}]}, "devices_completed == 2"),
     "all leave": (
         {"devices.count": 1, "devices.leaves": [{"device": 0, "at_ms": 5}]},
-        "stage_one_packets < 40",
+        "devices_completed == 0",
     ),
     "no coverage": ({"cellular.loss": 1.0}, "stage_one_loss == 1"),
     "slots": (SLOTTED | {"devices.selfish": [0]}, "slots > 0"),
@@ -165,7 +165,10 @@ def edited(cell):
 
 @pytest.mark.parametrize(
     ("name", "unchecked"),
-    [("summary.csv", "scheme|blind_repairs"), ("batch/devices.csv", "device|[xy]_m|.*_address|reason")],
+    [
+        ("summary.csv", "scheme|blind_repairs|warnings"),
+        ("batch/devices.csv", "device|[xy]_m|.*_address|reason"),
+    ],
 )
 def test_every_edited_figure_is_named(run_copy, name, unchecked):
     *others, last = csv_rows(run_copy / name)
@@ -174,6 +177,12 @@ def test_every_edited_figure_is_named(run_copy, name, unchecked):
             save_rows(run_copy / name, [*others, last | {column: edited(last[column])}])
             where = "summary.csv" if name == "summary.csv" else "devices.csv, device 2"
             assert failure(run_copy).startswith(f"{where}: {column} is ")
+
+
+def test_a_part_that_a_frame_crossed_is_refuted(run_copy):
+    *others, last = csv_rows(run_copy / "batch/devices.csv")
+    save_rows(run_copy / "batch/devices.csv", [*others, last | {"wifi_part": 2}])
+    assert "wifi_part cuts it off" in failure(run_copy)
 
 
 def test_it_says_which_figures_it_could_not_recompute(real_run):

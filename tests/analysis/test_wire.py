@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import struct
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.analysis.helpers import DATAGRAMS, HOLDING, ncmi
 BROKEN = [
     DATAGRAMS["status"][:-1],
     DATAGRAMS["coded"][:20],
-    b"NC\x02" + DATAGRAMS["poll"][3:],
+    b"NC\x03" + DATAGRAMS["poll"][3:],
     ncmi(6),
     ncmi(5, size=0),
     ncmi(5, size=257),
@@ -27,6 +28,41 @@ def mutants(count):
 def dissect(folder, datagrams, *fields):
     path = make.saved(folder, make.pcap(make.RAW_IP, map(make.to_our_port, datagrams)))
     return make.tshark(path, fields, "-X", f"lua_script:{DISSECTOR}")
+
+
+def second(datagram):
+    return b"NC\x02" + datagram[3:]
+
+
+STATUS_2 = second(
+    ncmi(4, struct.pack(">QIIBBHBI", 123456, 2, 9, 5, 1, 300, 102, 2) + HOLDING + b"\x05\x06", sender=4)
+)
+VERSION_2 = [
+    second(ncmi(3, b"\x01\x2d" + HOLDING + bytes(range(10)) + b"payload", sender=2)),
+    STATUS_2,
+    second(ncmi(6, b"\x01\x2e\0\x09" + STATUS_2, sender=1)),
+]
+
+
+def test_version_2_parses_and_is_dissected(tmp_path):
+    repair, status, call = map(wire.parse, VERSION_2)
+    assert (repair.sequence, repair.payload, repair.holdings[0].unseen) == (301, b"payload", 0b10_0000_0100)
+    assert (status.sequence, status.heard, status.whole, len(status.holdings)) == (300, 0b111, True, 1)
+    assert (call.kind, call.sequence, call.quoted) == ("call", 302, STATUS_2)
+    fields = (
+        "ncmi.sequence",
+        "ncmi.wants",
+        "ncmi.loss",
+        "ncmi.strong",
+        "ncmi.marked",
+        "ncmi.serial",
+        "ncmi.malformed",
+    )
+    assert [list(frame.values()) for frame in dissect(tmp_path, VERSION_2, *fields)] == [
+        ["301", "1 2 9", "", "", "", "", ""],
+        ["300", "1 2 9", "102", "0 2", "1 2", "", ""],
+        ["302", "", "", "", "", "9", ""],
+    ]
 
 
 def test_every_kind_parses():

@@ -3,26 +3,38 @@ import random
 import pytest
 
 from ncmi_ns3.protocol.session import BASE
-from ncmi_ns3.protocol.wire import Codec, Holding, Kind, Malformed, Original, Poll, Repair, Status
+from ncmi_ns3.protocol.wire import (
+    Call,
+    Codec,
+    Hearing,
+    Holding,
+    Kind,
+    Malformed,
+    Original,
+    Poll,
+    Repair,
+    Status,
+)
 from tests.protocol.helpers import make_session
 
 SESSION = make_session(content_bytes=44, packet_bytes=2, generation=10)
 
 # Written out from docs/wire-format.md. The session's number stands between the two halves.
+STATUS = Status(1, 2, 0x0102, 1, 5, True, True, {1: Holding(3, 2)}, 7, Hearing(5, 4), 102, off_bearer=True)
+STATUS_TAIL = "0001 000a 00000002 0000000000000102 00000001 00000005 07 01 0007 66 00000001 0300 0200 05 04"
 EXAMPLES = [
-    (Original(2, 1, b"hi"), "4e430101", "ffff 0002 00000002 0001 6869"),
+    (Original(2, 1, b"hi"), "4e430201", "ffff 0002 00000002 0001 6869"),
     (
-        Repair(Kind.XOR, 2, 1, bytes([1, 0, 0, 0, 0, 0, 0, 0, 0, 1]) + b"hi", (0, 9), Holding(0x106, 0x100)),
-        "4e430102",
-        "0002 000a 00000001 0601 0001 0002 00 09 6869",
+        Repair(
+            Kind.XOR, 2, 1, bytes([1, 0, 0, 0, 0, 0, 0, 0, 0, 1]) + b"hi", (0, 9), Holding(0x106, 0x100), 258
+        ),
+        "4e430202",
+        "0002 000a 00000001 0102 0601 0001 0002 00 09 6869",
     ),
-    (Repair(Kind.CODED, BASE, 2, b"\x07\x80hi", (), None), "4e430103", "ffff 0002 00000002 0780 6869"),
-    (
-        Status(1, 2, 0x0102, 1, 5, True, True, {1: Holding(3, 2)}),
-        "4e430104",
-        "0001 000a 00000002 0000000000000102 00000001 00000005 03 01 00000001 0300 0200",
-    ),
-    (Poll(3), "4e430105", "ffff 000a 00000003"),
+    (Repair(Kind.CODED, BASE, 2, b"\x07\x80hi", (), None), "4e430203", "ffff 0002 00000002 0780 6869"),
+    (STATUS, "4e430204", STATUS_TAIL),
+    (Poll(3), "4e430205", "ffff 000a 00000003"),
+    (Call(2, 3, 9, None, 4), "4e430206", "0002 000a 00000003 0004 0009"),
 ]
 
 
@@ -42,6 +54,12 @@ def test_a_datagram_that_is_cut_or_padded_is_refused(message, head, tail):
     for wrong in [datagram[:length] for length in range(len(datagram))] + [datagram + b"\0"]:
         with pytest.raises(Malformed):
             Codec(SESSION).decode(wrong)
+
+
+def test_a_call_carries_a_whole_status():
+    datagram = datagram_of("4e430206", "ffff 000a 00000003 0000 0001") + datagram_of("4e430204", STATUS_TAIL)
+    assert Codec(SESSION).encode(Call(BASE, 3, 1, STATUS)) == datagram
+    assert Codec(SESSION).decode(datagram) == Call(BASE, 3, 1, STATUS)
 
 
 def test_a_mutated_datagram_is_refused_or_means_what_it_says():

@@ -127,7 +127,7 @@ def test_without_loss_nothing_is_repaired_and_the_limit_is_met():
     row = row_of({"cellular.loss": 0.0, "content.packets": 100})
     assert (row["cellular_repairs"], row["wifi_repairs"], row["repair_ms"]) == (0, 0, 0)
     # 100 packets of 1,070 bytes fill 87 blocks of 1,239; from subframe 1, the 87th is in subframe 143.
-    assert row["cellular_airtime_ms"] in (87, 88)  # a poll may spill over
+    assert row["cellular_airtime_ms"] in (87, 88, 89)  # and polls, until the last reports come
     assert row["total_ms"] == row["limit_ms"] == pytest.approx(143, abs=0.01)
     assert row["goodput_mbps"] == pytest.approx(100 * 1024 * 8 / 143e3, rel=1e-4)
 

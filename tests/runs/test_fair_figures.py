@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ncmi_analysis import load_run, verify, write_report
-from ncmi_ns3 import simulate
+from ncmi_ns3 import Scheme, simulate
+from ncmi_ns3.schemes import registry
 from tests.analysis.helpers import csv_rows
 from tests.sim.helpers import folder_of, loss_pattern, row_of, scenario_of
 
@@ -95,9 +96,10 @@ def test_a_delay_that_would_leave_out_undecoded_packets_is_undefined(tmp_path):
     assert verify(tmp_path / "out").ok
 
 
-def test_a_percentile_below_the_packets_never_decoded_is_defined(tmp_path):
-    values = {"cellular.wants": [[63], []], "schemes": ["local-only"], "repair.give_up_s": 0.5}
-    values |= {"wifi.loss": 1.0, "repair.coordination": "genie"}
+def test_a_percentile_below_the_packets_never_decoded_is_defined(tmp_path, monkeypatch):
+    monkeypatch.setitem(registry._registered, "idle", type("Idle", (Scheme,), {"name": "idle"}))
+    values = {"cellular.wants": [[63], []], "schemes": ["idle"], "repair.give_up_s": 0.5}
+    values |= {"repair.coordination": "genie"}
     (row,) = simulate(scenario_of(values), tmp_path / "out", report=False).rows
     assert (row["completed"], row["decode_delay_mean_ms"]) == (False, None)
     assert 1 < row["decode_delay_p95_ms"] < 5  # a packet's time on the bearer

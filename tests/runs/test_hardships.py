@@ -2,11 +2,13 @@
 
 import pytest
 
-from ncmi_ns3 import simulate
+from ncmi_ns3 import Scheme, simulate
+from ncmi_ns3.schemes import registry
 from ncmi_ns3.schemes.registry import BUILT_IN
 from tests.sim.helpers import PAPERS_MODEL, row_of, scenario_of
 
 QUICK = {"schemes": list(BUILT_IN), "content.packets": 48, "repair.give_up_s": 0.5}
+FEW_ROUNDS = {"feedback": {"repair.blind_rounds": 2}, "genie": {}}
 COORDINATIONS = ["feedback", "genie"]
 
 
@@ -19,7 +21,7 @@ def outcomes(values):
 @pytest.mark.parametrize(
     "values",
     [
-        {"uplink.loss": 1.0},
+        {"uplink.loss": 1.0, "repair.blind_rounds": 12},
         {"repair.control_loss": 0.5},
         {"devices.count": 1},
         {"devices.count": 1, "repair.coordination": "genie"},
@@ -34,9 +36,8 @@ def test_everyone_finishes(values):
 
 
 @pytest.mark.parametrize("coordination", COORDINATIONS)
-def test_without_wifi_all_but_local_only_finish_over_the_cell(coordination):
+def test_without_wifi_each_device_is_a_part_that_the_cell_must_serve(coordination):
     reasons = outcomes({"wifi.loss": 1.0, "repair.coordination": coordination})
-    assert all("heard nothing on WiFi" in reason for reason in reasons.pop("local-only"))
     assert set(map(tuple, reasons.values())) == {(None,) * 5}
 
 
@@ -44,6 +45,7 @@ def test_without_wifi_all_but_local_only_finish_over_the_cell(coordination):
 def test_the_busiest_sender_may_leave_mid_repair(coordination):
     values = {"cellular.loss": [0.0, 0.5, 0.5, 0.5], "devices.count": 4, "repair.coordination": coordination}
     values |= {"devices.leaves": [{"device": 0, "at_ms": 49}], "content.generation": 16}
+    values |= FEW_ROUNDS[coordination]
     result = simulate(scenario_of(QUICK | values))
     for scheme, (leaver, *others) in result.devices.items():
         assert leaver["reason"] == "it left"
@@ -55,19 +57,19 @@ def test_the_busiest_sender_may_leave_mid_repair(coordination):
 def test_a_device_out_of_coverage_is_named_and_stalls_nobody(coordination):
     near = [[1000, 0], [1000, 5], [1005, 0]]
     values = QUICK | {"repair.coordination": coordination, "content.packets": 256, "schemes": ["adaptive"]}
+    values |= FEW_ROUNDS[coordination]
     alone = row_of(values | {"devices.positions_m": near})
     burdened = row_of(values | {"devices.positions_m": [*near, [50_000, 0]]})
     assert (burdened["completed"], burdened["total_ms"]) == (False, None)
     assert burdened["finishers_ms"] < 1.5 * alone["total_ms"]
     far = {"repair.coordination": coordination, "devices.positions_m": [*near, [50_000, 0]]}
-    for *others, lost in outcomes(far).values():
+    for *others, lost in outcomes(far | FEW_ROUNDS[coordination]).values():
         assert (others, lost.partition(":")[0]) == ([None] * 3, "out of coverage")
 
 
 def test_a_group_wider_than_wifi_range_finishes_over_both_links():
     values = {"devices.positions_m": [[1000, y] for y in (0, 25, 50, 75, 400)]}
     reasons = outcomes(values)
-    assert reasons.pop("local-only")[-1] is not None
     assert set(map(tuple, reasons.values())) == {(None,) * 5}
 
 
@@ -101,11 +103,13 @@ def test_a_fade_that_outlasts_the_blind_repairs_is_waited_out():
 
 
 def test_leaving_is_not_radio_loss():
-    row = row_of({"cellular.loss": 0.0, "devices.leaves": [{"device": 0, "at_ms": 0}]})
+    values = {"cellular.loss": 0.0, "devices.leaves": [{"device": 0, "at_ms": 0}], "repair.give_up_s": 0.5}
+    row = row_of(values | FEW_ROUNDS["feedback"])
     assert (row["stage_one_loss"], row["devices_completed"]) == (0, 4)
 
 
 @pytest.mark.parametrize(("loss", "blamed"), [(1.0, True), (0.0, False)])
-def test_the_uplink_is_blamed_only_when_it_loses_statuses(loss, blamed):
-    values = {"schemes": ["local-only"], "wifi.loss": 1.0, "uplink.loss": loss, "repair.blind_rounds": 0}
-    assert {"uplink" in reason for reason in outcomes(values)["local-only"]} == {blamed}
+def test_the_uplink_is_blamed_only_when_it_loses_statuses(loss, blamed, monkeypatch):
+    monkeypatch.setitem(registry._registered, "idle", type("Idle", (Scheme,), {"name": "idle"}))
+    values = {"schemes": ["idle"], "uplink.loss": loss, "repair.blind_rounds": 0}
+    assert {"uplink" in reason for reason in outcomes(values)["idle"]} == {blamed}

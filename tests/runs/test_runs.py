@@ -1,5 +1,6 @@
 """The run folder, repeatability, and what a run leaves behind."""
 
+import functools
 import json
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from ncmi_ns3.runs.folder import free_name, staged
 from tests.analysis.helpers import csv_rows
 from tests.sim.helpers import files_in, folder_of, python, row_of, scenario_of, tshark
 
+BRIEF = {"repair.blind_rounds": 0, "repair.give_up_s": 0.5}
 EVERYTHING_RANDOM = {
     "schemes": ["batch", "instant"],
     "devices.speed_mps": 1.0,
@@ -77,7 +79,7 @@ def test_an_idle_device_has_a_capture_that_opens(tmp_path):
 def test_only_a_device_that_finished_has_a_received_file(tmp_path):
     (tmp_path / "clip").write_bytes(bytes(100_000))
     values = {"content.packets": None, "content.file": tmp_path / "clip", "devices.count": 2}
-    folder = folder_of(tmp_path / "out", values | {"devices.leaves": [{"device": 0, "at_ms": 120}]})
+    folder = folder_of(tmp_path / "out", values | {"devices.leaves": [{"device": 0, "at_ms": 120}]} | BRIEF)
     assert int(csv_rows(folder / "batch/devices.csv")[0]["packets_decoded"]) > 32
     assert list(files_in(folder / "batch/received")) == ["device-1.bin"]
 
@@ -133,7 +135,11 @@ def test_an_exception_stops_the_run_and_keeps_its_traceback(tmp_path):
 
 def test_ctrl_c_leaves_nothing_that_looks_finished(tmp_path):
     command = [sys.executable, "-m", "ncmi_ns3", "run", "--set", "content.packets=100000"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    # A shell starts its background jobs with the signal ignored, and their children inherit that.
+    heeding = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heeding
+    ) as process:
         assert process.stderr.readline() == "Simulating batch\n"
         time.sleep(0.2)
         assert [path.name.startswith(".results.partial-") for path in tmp_path.iterdir()] == [True]

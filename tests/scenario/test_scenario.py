@@ -51,7 +51,7 @@ def test_a_file_reads_alike_however_it_was_saved(tmp_path, saved):
         ("devices.count=251", "devices.count = 251: expected at most 250"),
         ("devices.radius_m=-1", "devices.radius_m = -1: expected at least 0\n"),
         ("seed=0", "seed = 0: expected at least 1"),
-        ("wifi.loss=nan", "wifi.loss = nan: expected a finite number"),
+        ("uplink.loss=nan", "uplink.loss = nan: expected a finite number"),
         ("cellular.mcs=26", "cellular.mcs = 26: expected at most 24"),
         ("cellular.subframes=[0]", "cellular.subframes = [0]: expected some of"),
         ("cellular.subframes=[true]", "cellular.subframes holds true"),

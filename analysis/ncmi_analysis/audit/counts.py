@@ -57,6 +57,7 @@ class Counts:
             "uplink_delivered": exactly(uplink["captured"].sum()),
             "wifi_repairs": _count(repairs),
             "useless_receptions": exactly(outcome.useless_repairs),
+            "group": exactly(device // self._settings.group_size) if self._settings.version > 1 else EMPTY,
         }
 
     def of_scheme(self, leavers: set[int]) -> dict[str, Expectation]:

@@ -5,17 +5,19 @@ from typing import Any
 
 import pandas as pd
 
+from ncmi_analysis.audit.settings import Settings
 from ncmi_analysis.audit.traffic import Mismatch, Traffic, name_node
 from ncmi_analysis.run import BASE_NODE
 
 _COUNTS = ["tx_packets", "tx_bytes", "rx_packets", "rx_bytes"]
 
 
-def check_flows(traffic: Traffic, sends: pd.DataFrame, flows: pd.DataFrame) -> None:
+def check_flows(traffic: Traffic, sends: pd.DataFrame, flows: pd.DataFrame, settings: Settings) -> None:
     """``flows`` has the ``link``, ``sender`` and ``receiver`` of each flow."""
     expected: dict[tuple[Any, ...], list[int]] = defaultdict(lambda: [0, 0, 0, 0])
     for (sender, link), sizes in sends.groupby(["node", "link"])["bytes"]:
-        for receiver in [BASE_NODE] if link == "uplink" else set(traffic.devices) - {sender}:
+        audience = settings.group_of(int(str(sender))) if link == "wifi" else traffic.devices
+        for receiver in [BASE_NODE] if link == "uplink" else set(audience) - {sender}:
             expected[link, sender, receiver][:2] = len(sizes), int(sizes.sum())
     for (receiver, link), frames in traffic.heard.items():
         for frame in frames:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ncmi_analysis.audit.bearer import SUBFRAME_NS, Bearer, rlc_header_bytes
-from ncmi_analysis.audit.expectation import EMPTY, Expectation, between
+from ncmi_analysis.audit.expectation import CROSS_CHECKED, EMPTY, RECOMPUTED, Expectation, between, exactly
 from ncmi_analysis.audit.provenance import packet_number
 from ncmi_analysis.audit.settings import Settings
 from ncmi_analysis.audit.timing import STAMP_MS, Timing, stamped
@@ -15,7 +15,7 @@ _BLOCK_MS = 0.999  # the bearer's blocks end a microsecond before their subframe
 
 
 def limit_figures(
-    traffic: Traffic, bearer: Bearer, timing: Timing, content: Content, settings: Settings
+    traffic: Traffic, bearer: Bearer, timing: Timing, content: Content, settings: Settings, parts: list[int]
 ) -> dict[str, Expectation]:
     if np.isnan(timing.total_ms):
         return {"repair_ms": EMPTY, "limit_ms": EMPTY}
@@ -23,8 +23,12 @@ def limit_figures(
     for device in traffic.devices:
         originals = [frame for frame in traffic.heard[device, "cellular"] if frame.message.kind == "original"]
         lost[device, [packet_number(frame, content) for frame in originals]] = False
-    helpers = [device not in settings.selfish for device in traffic.devices]
-    beyond_help = int((lost & lost[helpers].all(axis=0)).sum(axis=1).max())
+    beyond_help = 0
+    for device in traffic.devices:
+        helpers = [
+            parts[other] == parts[device] and other not in settings.selfish for other in traffic.devices
+        ]
+        beyond_help = max(beyond_help, int((lost[device] & lost[helpers].all(axis=0)).sum()))
     most_lost = int(lost.sum(axis=1).max())
 
     def arrivals_ms(ready_ms: list[float]) -> list[float]:
@@ -38,6 +42,7 @@ def limit_figures(
     frame_ms = airtime_us(traffic.originals[0].ip_bytes, settings, delimited=False) / 1e3
     splits_ms = [max(bearer_ms[n], (most_lost - n) * frame_ms) for n in range(beyond_help, most_lost + 1)]
     limit_ms = max(alone_ms, min(splits_ms))
+    groups = len(traffic.devices) // settings.group_size
     if settings.has_wifi_attributes:
         limit = between(alone_ms, timing.total_ms + STAMP_MS)
     elif limit_ms > timing.total_ms + STAMP_MS:
@@ -45,7 +50,7 @@ def limit_figures(
             f"pcap: the run ends at {timing.total_ms:.3f} ms, before its limit of {limit_ms:.3f} ms"
         )
     else:
-        limit = stamped(limit_ms)
+        limit = exactly(limit_ms, CROSS_CHECKED if len(set(parts)) > groups else RECOMPUTED, STAMP_MS)
     return {"repair_ms": stamped(timing.total_ms - alone_ms), "limit_ms": limit}
 
 

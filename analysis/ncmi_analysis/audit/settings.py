@@ -23,6 +23,8 @@ class Settings:
     """0 with free pacing."""
     subframes: frozenset[int]
     selfish: frozenset[int]
+    group_size: int
+    """Each group has a WiFi channel of its own."""
     stream_mbps: float
     """0 for a file."""
     deadline_ms: float | None
@@ -31,6 +33,10 @@ class Settings:
     has_background: bool
     has_wifi_attributes: bool
     """Whether ns-3 attributes are set that may change how long a WiFi frame lasts."""
+
+    def group_of(self, device: int) -> range:
+        first = device - device % self.group_size
+        return range(first, first + self.group_size)
 
     def release_period_ms(self, content: Content) -> float:
         return content.packet_bytes * 8 / self.stream_mbps / 1e3 if self.stream_mbps else 0
@@ -51,6 +57,7 @@ def read_settings(run: Run) -> Settings:
             slot_ms=int(run.manifest["slot_ms"]) if values["repair"]["pacing"] == "slotted" else 0,
             subframes=frozenset(values["cellular"]["subframes"]).intersection(range(10)),
             selfish=frozenset(values["devices"]["selfish"]),
+            group_size=int(values["devices"]["count"]),
             stream_mbps=stream.get("rate_mbps", 0),
             deadline_ms=stream.get("deadline_ms"),
             wifi_standard=wifi["standard"],
@@ -61,7 +68,12 @@ def read_settings(run: Run) -> Settings:
             ),
         )
         in_range = settings.wifi_mbps >= 1 and (settings.stream_mbps == 0 or settings.stream_mbps >= 0.001)
-        if not (in_range and settings.subframes and settings.wifi_standard in _STANDARDS):
+        if not (
+            in_range
+            and settings.group_size > 0
+            and settings.subframes
+            and settings.wifi_standard in _STANDARDS
+        ):
             raise ValueError("a rate, the subframes or the WiFi standard is impossible")
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         raise TraceError(f"{path}: it is not the resolved scenario that a run writes ({error!r})") from None

@@ -16,6 +16,7 @@ from ncmi_analysis.audit.counts import Counts
 from ncmi_analysis.audit.expectation import BOUNDED, CROSS_CHECKED, RECOMPUTED, Expectation, exactly
 from ncmi_analysis.audit.flows import check_flows
 from ncmi_analysis.audit.limits import limit_figures
+from ncmi_analysis.audit.links import check_links, read_parts
 from ncmi_analysis.audit.provenance import Originals, trace_receptions
 from ncmi_analysis.audit.replay import Outcome, replay
 from ncmi_analysis.audit.settings import Settings, read_settings
@@ -57,7 +58,7 @@ class Verification:
     def __str__(self) -> str:
         lines = list(self._lines)
         for basis, meaning in (
-            (CROSS_CHECKED, "Checked with the help of events.csv, as the captures do not show every sending"),
+            (CROSS_CHECKED, "Checked with the help of the other files, as the captures do not show all"),
             (BOUNDED, "Not fixed by the captures, so only checked to be possible"),
         ):
             if len(columns := self.figures.loc[self.figures["basis"] == basis, "column"].unique()):
@@ -100,7 +101,9 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     log.check_decodes(outcomes, events)
     sends = log.all_sends(traffic, events)
     bearer = read_bearer(run.folder / scheme, traffic)
-    check_flows(traffic, sends, run.flows(scheme))
+    check_flows(traffic, sends, run.flows(scheme), settings)
+    check_links(traffic)
+    parts = read_parts(traffic, devices, settings)
     if run.manifest["content"].get("name") is not None:
         _check_received(run.folder / scheme, outcomes, run.content.sha256)
 
@@ -116,7 +119,7 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     expected = {
         **counts.of_scheme(leavers),
         **timing.of_scheme(),
-        **limit_figures(traffic, bearer, timing, run.content, settings),
+        **limit_figures(traffic, bearer, timing, run.content, settings, parts),
         **wifi_figures(traffic, hearers, settings, summary),
         "cellular_airtime_ms": exactly(bearer.subframes),
     }

@@ -38,7 +38,8 @@ def wifi_figures(
     frames = [frame for device in traffic.devices for frame in traffic.sent[device, "wifi"]]
     frames.sort(key=lambda frame: frame.time_ns)
     senders = np.array([frame.sender for frame in frames], int)
-    missed = np.ones((len(frames), len(traffic.devices)), bool)
+    groups = senders // settings.group_size
+    missed = groups[:, None] == np.array(traffic.devices) // settings.group_size
     for row, frame in enumerate(frames):
         missed[row, [frame.sender, *hearers[frame]]] = False
     total = int(missed.sum())
@@ -47,7 +48,14 @@ def wifi_figures(
     lengths_ns = 1000 * np.array([airtime_us(frame.ip_bytes, settings) for frame in frames], int)
     airtime = exactly(lengths_ns.sum() / 1e6)
     fewest, most = (
-        _collisions(senders, missed, _overlapped(starts_ns, starts_ns + lengths_ns + doubt_ns))
+        sum(
+            _collisions(
+                senders[own],
+                missed[own],
+                _overlapped(starts_ns[own], (starts_ns + lengths_ns + doubt_ns)[own]),
+            )
+            for own in (groups == group for group in np.unique(groups))
+        )
         for doubt_ns in (0, STAMP_NS)
     )
     if settings.has_background:  # a stranger's frame that collided is in no capture

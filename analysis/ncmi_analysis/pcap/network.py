@@ -78,7 +78,8 @@ def _read_gtp_u(batch: Batch, rows: Mask, at: Ints, out: Columns) -> None:
 
 def _read_ncmi(batch: Batch, rows: Mask, at: Ints, end: Ints, out: Columns) -> None:
     kind, sender, size = batch.uint(at + 3, 1), batch.uint(at + 8, 2), batch.uint(at + 10, 2)
-    rows = rows & (batch.uint(at, 3) == int.from_bytes(wire.MAGIC + bytes([wire.VERSION]), "big"))
+    rows = rows & (batch.uint(at, 2) == int.from_bytes(wire.MAGIC, "big"))
+    rows &= np.isin(batch.uint(at + 2, 1), wire.VERSIONS)
     rows &= np.isin(kind, list(wire.KINDS)) & (size >= 1) & (size <= wire.MAX_GENERATION_PACKETS)
     out.set_text("ncmi_kind", rows, kind, wire.KINDS.__getitem__)
     out.set("ncmi_session", rows, batch.uint(at + 4, 4))

@@ -5,13 +5,19 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from ncmi_analysis.plots.style import CELLULAR, INK, PAPER, TROUBLE, legend, stroke
+from ncmi_analysis.plots.style import CELLULAR, CONTROL, INK, PAPER, TROUBLE, WIFI, legend, say, stroke
 from ncmi_analysis.run import BASE_NODE, Run
 
 _MOST_LABELLED = 20
 _MOST_CELLS_LABELLED = 8
+_GRADES = (
+    (0.8, 1.0, CONTROL, "solid", "heard over 80% of frames"),
+    (0.4, 0.8, WIFI, "dashed", "40 to 80%"),
+    (0.0, 0.4, TROUBLE, "dotted", "fewer"),
+)
 
 
 def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
@@ -21,7 +27,7 @@ def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     lost = devices["stage_one_lost"].astype(float) / sent
     data = devices[["device", "x_m", "y_m", "completed"]].assign(stage_one_loss=lost)
     x_m, y_m, done = data["x_m"].to_numpy(), data["y_m"].to_numpy(), data["completed"].to_numpy(bool)
-    few = len(data) <= _MOST_LABELLED
+    few = len(data) <= _MOST_LABELLED and not devices["group"].any()
     entries: dict[str, Artist] = {}
     for rows, colour, marker, name in (
         (done, CELLULAR, "o", "finished"),
@@ -54,6 +60,41 @@ def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     ax.set(xlabel="x (m)", ylabel="y (m)")
     legend(ax, entries)
     return data
+
+
+def plot_links(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
+    """Who heard whom on WiFi. The half of a line at a device shows how well it heard the other end.
+
+    Devices stand on a ring, a ring for each group, since neighbours would hide each other's lines.
+    """
+    flows = run.flows(scheme).query("link == 'wifi'")
+    data = flows[["sender", "receiver", "tx_packets", "rx_packets"]].assign(delivery=1 - flows["loss_ratio"])
+    groups = run.devices(scheme)["group"].fillna(0).to_numpy(int)
+    size = int((groups == 0).sum())
+    across = min(groups.max() + 1, max(5, int(np.sqrt(4 * groups.max()))))
+    angles = np.pi / 2 - 2 * np.pi * (np.arange(len(groups)) % size) / size
+    places = np.column_stack(
+        [np.cos(angles) + 3 * (groups % across), np.sin(angles) - 3 * (groups // across)]
+    )
+    entries: dict[str, Artist] = {}
+    for low, high, colour, dashes, name in _GRADES:
+        links = data[(data["delivery"] > low) & (data["delivery"] <= high)]
+        ends, starts = (places[links[end].to_numpy(int)] for end in ("receiver", "sender"))
+        halves = np.stack([ends, (starts + ends) / 2], axis=1)
+        width = min(1.4, 10 / size)
+        ax.add_collection(LineCollection(list(halves), colors=colour, linestyles=dashes, linewidths=width))
+        entries[name] = stroke(colour, linestyle=dashes)
+    labelled = size <= _MOST_LABELLED and len(groups) <= 25
+    ax.plot(*places.T, "o", color=INK, markerfacecolor="white", markersize=11 if labelled else 2.5)
+    for device, (x, y) in enumerate(places if labelled else ()):
+        ax.text(x, y, str(device), ha="center", va="center_baseline", size="small")
+    ax.margins(0.12)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    if data.empty:
+        say(ax, "Nothing was sent on WiFi")
+    legend(ax, entries)
+    return data.reset_index(drop=True)
 
 
 def plot_flows(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:

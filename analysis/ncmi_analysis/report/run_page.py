@@ -69,7 +69,7 @@ def run_page(run: Run) -> Page:
     sections = [_comparison(run), _topology(run)]
     if run.has_traces:
         shared = comparable(durations_ms(run))
-        sections += [_losses(run), _progress(run, shared), _timeline(run, shared)]
+        sections += [_links(run), _losses(run), _progress(run, shared), _timeline(run, shared)]
     sections += [_delays(run), _airtime(run)]
     if run.has_traces:
         sections.append(_flows(run))
@@ -158,6 +158,18 @@ def _topology(run: Run) -> Section:
         "Topology",
         f"Where the devices start, with the base station at the origin. Outcomes are those of {scheme}.",
         [render("topology", "Positions of the devices", [panel], Layout(2.3))],
+    )
+
+
+def _links(run: Run) -> Section:
+    many = bool(run.devices(run.schemes[0])["group"].any())
+    layout = Layout(1.8, columns=1 if many else 2, left=0.2, bottom=0.1)
+    return Section(
+        "Who heard whom",
+        "The half of a line at a device shows the share of the other end's WiFi frames that it heard, "
+        "collisions included. No line means none, or that the other sent none. Each group is a ring; places "
+        "are not to scale.",
+        [_per_scheme(run, "links", "WiFi links between the devices", plots.plot_links, layout)],
     )
 
 

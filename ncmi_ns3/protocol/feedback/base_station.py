@@ -5,15 +5,17 @@ import random
 from collections import Counter, deque
 from collections.abc import Iterator
 
-from ncmi_ns3.coding.masks import full_mask
+from ncmi_ns3.coding.masks import full_mask, mask_of, members
 from ncmi_ns3.protocol.base_station import BaseStation
 from ncmi_ns3.protocol.feedback.device_estimate import DeviceEstimate
+from ncmi_ns3.protocol.feedback.forecast import shortfall
 from ncmi_ns3.protocol.feedback.group_view import GroupView
 from ncmi_ns3.protocol.feedback.ledger import Entry, Ledger
 from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
-from ncmi_ns3.protocol.session import MS, derive_seed
-from ncmi_ns3.protocol.wire import Holding, Poll, Status
-from ncmi_ns3.schemes import Move, Outlook
+from ncmi_ns3.protocol.session import BASE, MS, derive_seed
+from ncmi_ns3.protocol.wire import SEQUENCES, Call, Holding, Poll, Status
+from ncmi_ns3.schemes import Mix, Move, Outlook
+from ncmi_ns3.schemes.links import EVERYONE, Links
 
 # Reports made at one time can arrive this far apart, as the uplink's grants fall.
 _UPLINK_JITTER_NS = 10 * MS
@@ -28,10 +30,13 @@ class FeedbackBaseStation(BaseStation):
         super().__init__(setup, content, observer)
         session = self.session
         self._random = random.Random(derive_seed(session.seed, "source"))
-        self._view = GroupView(setup, session.report_period_ns + _UPLINK_JITTER_NS)
+        self._view = GroupView(setup, BASE, session.report_period_ns + _UPLINK_JITTER_NS, session.devices)
         self._estimates = [DeviceEstimate(session) for _ in range(session.devices)]
         self._bearer: deque[Entry | None] = deque()
-        self._poll_ns = self._review_ns = 0
+        self._poll_ns = self._review_ns = self._call_ns = self._calls = 0
+        self._off_bearer = 0
+        #: Per device, those that it is known to hear or to be heard by.
+        self._acquainted = [1 << device for device in range(session.devices)]
         self._blind = self._blind_moves()
 
     def receive(self, now: int, datagram: bytes) -> None:
@@ -44,7 +49,9 @@ class FeedbackBaseStation(BaseStation):
         self._observer.received(now, status, len(datagram), None)
         if not self.ignores_control():
             self._estimates[status.sender].take(now, status)
-            self._view.take(now, status)
+            self._off_bearer = self._off_bearer & ~(1 << status.sender) | status.off_bearer << status.sender
+            self._view.take(now, status, self._doubted(status))
+            self._view.links.note_frames(status.sender, status.sequence)
             self.finished = self.finished and not self._worth_serving(now)
 
     def sent(self, now: int) -> None:
@@ -54,24 +61,59 @@ class FeedbackBaseStation(BaseStation):
     def _choose(self, now: int) -> bytes | None:
         if now >= self._review_ns:
             self._forget_the_silent(now)
+        if now >= self._call_ns and (call := self._call(now)):
+            return call
         content_due = self._content_due(now)
         if content_due and self.session.content_first:
             return self._new_content(now)
         ledgers = [ledger for ledger in self._view.ledgers.values() if self._view.is_ready(ledger, now)]
-        for ledger in ledgers:
-            if move := ledger.cellular_move(_BUSY):
+        # WiFi works from the oldest generation. Once only the last one's end matters, start from the other.
+        from_the_back = self.stage_one_over and self.setup.uses_wifi and not self.session.release_ns
+        order = slice(None, None, -1 if from_the_back else 1)
+        for ledger in ledgers[order]:
+            if move := ledger.cellular_move(_BUSY, self._off_bearer):
                 return self._repair(now, ledger, move)
         if content_due:
             return self._new_content(now)
         self._note_no_content(now)
         backlog: Counter[int] = Counter()
-        for ledger in ledgers:
-            if move := ledger.cellular_move(self._spare_outlook(ledger, backlog)):
+        for ledger, outlook in [(ledger, self._spare_outlook(ledger, backlog)) for ledger in ledgers][order]:
+            if move := ledger.cellular_move(outlook, self._off_bearer):
                 return self._repair(now, ledger, move)
-        return self._when_idle(now)
+        return self._send_ahead(now) or self._when_idle(now)
 
     def cannot_hear(self, device: int) -> bool:
         return self._estimates[device].silent
+
+    def _doubted(self, status: Status) -> int:
+        """The senders that may reach a device though it has not heard them: its neighbours' neighbours."""
+        heard = status.hearing.anyone
+        for other in members(heard & ~self._acquainted[status.sender]):
+            self._acquainted[other] |= 1 << status.sender
+        self._acquainted[status.sender] |= heard
+        if status.fresh:
+            return EVERYONE
+        doubted = 0
+        for other in members(heard):
+            doubted |= self._acquainted[other]
+        return doubted
+
+    def _call(self, now: int) -> bytes | None:
+        """Over a one-way link, a helper cannot hear the device that it could help. So tell everyone of it."""
+        session = self.session
+        self._call_ns = now + max(session.patience_ns // 4, 2 * session.status_period_ns)
+        stuck = [
+            estimate
+            for estimate in self._estimates
+            if estimate.base < self.horizon
+            and session.patience_ns // 2 < now - estimate.progress_ns < session.final_patience_ns
+        ]
+        if not (stuck and self.setup.uses_wifi and session.devices > 1):
+            return None
+        self._calls += 1
+        self._bearer.append(None)
+        call = Call(BASE, self.horizon, self._calls % SEQUENCES, stuck[self._calls % len(stuck)].status)
+        return self._encode(now, Link.CELLULAR, call)
 
     def _new_content(self, now: int) -> bytes:
         horizon = self.horizon
@@ -89,6 +131,31 @@ class FeedbackBaseStation(BaseStation):
         self._bearer.append(ledger.record(repair))
         self._use_slot(now)
         return self._encode(now, Link.CELLULAR, repair)
+
+    def _send_ahead(self, now: int) -> bytes | None:
+        tolerated = self.setup.scheme.tolerated_shortfall
+        if tolerated >= 1:
+            return None
+        session = self.session
+        present = {
+            device: estimate
+            for device, estimate in enumerate(self._estimates)
+            if estimate.status and not estimate.silent and now - estimate.progress_ns < session.patience_ns
+        }
+        helpers = mask_of(device for device, it in present.items() if it.status and not it.status.selfish)
+        # Those that a device can count on: its part, or itself alone if WiFi does nothing for it.
+        pools = {
+            1 << device | self._view.links.upstream(device, helpers) * estimate.relies_on_wifi
+            for device, estimate in present.items()
+            if not self._off_bearer >> device & 1
+        }
+        losses = [{device: present[device].cellular_loss for device in members(pool)} for pool in pools]
+        oldest = min((estimate.base for estimate in present.values()), default=self.horizon)
+        for generation in range(max(oldest, self.horizon - session.working_set), self.horizon):
+            ledger = self._view.ledger(now, generation)
+            if any(shortfall(ledger, pool) > tolerated for pool in losses):
+                return self._repair(now, ledger, Mix())
+        return None
 
     def _when_idle(self, now: int) -> bytes | None:
         if now >= self._poll_ns and any(estimate.base < self.horizon for estimate in self._estimates):
@@ -133,7 +200,7 @@ class FeedbackBaseStation(BaseStation):
         """For the device that WiFi would finish last. ``backlog`` sums needs over older generations."""
         drain_s, delay_s = -math.inf, 0.0
         for device, unseen in ledger.unseen.items():
-            if unseen:
+            if unseen and not self._off_bearer >> device & 1:
                 backlog[device] += unseen.bit_count()
                 estimate = self._estimates[device]
                 own_drain_s = estimate.wifi_drain_s(backlog[device])
@@ -148,7 +215,7 @@ class FeedbackBaseStation(BaseStation):
         """Rounds over the content, as if the silent devices still lacked all that they never confirmed."""
         for _ in range(self.session.blind_rounds):
             for generation in range(self.session.generations):
-                ledger = Ledger(self.setup, generation, 0)
+                ledger = Ledger(self.setup, generation, 0, Links(), BASE)
                 everything = Holding(full_mask(ledger.size), full_mask(ledger.size))
                 for device in self._unheard():
                     status = self._estimates[device].status

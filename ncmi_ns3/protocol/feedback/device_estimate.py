@@ -18,10 +18,20 @@ class DeviceEstimate:
         self.heard_ns = self.progress_ns = 0
         self.silent = False
         self._oldest_need = session.generation + 1
-        self._cellular_loss = 0.0
         self._report_age_ns = 0.0
         self._wifi_packets = self._wifi_ns = 0.0
         self._wifi_dry_ns = 0
+
+    @property
+    def cellular_loss(self) -> float:
+        return self.status.loss / 255 if self.status else 0.0
+
+    @property
+    def relies_on_wifi(self) -> bool:
+        """Not if WiFi has long brought it nothing, or is so slow that an idle bearer is always quicker."""
+        session = self._session
+        dead = self._wifi_dry_ns > 3 * max(session.report_period_ns, session.status_period_ns)
+        return not dead and session.wifi_packet_ns <= session.cellular_packet_ns
 
     def take(self, now: int, status: Status) -> None:
         self.heard_ns, self.silent = now, False
@@ -33,31 +43,20 @@ class DeviceEstimate:
         need = holding.unseen.bit_count() if holding else self._session.generation + 1
         if (status.base, -need) > (self.base, -self._oldest_need):
             self.base, self._oldest_need, self.progress_ns = status.base, need, now
-        self._estimate_cellular(now, status, last)
+        self._report_age_ns += (_GAIN if last else 1) * (now - status.time_ns - self._report_age_ns)
         if last is not None:
             self._estimate_wifi(status, last)
 
     def wifi_drain_s(self, packets: int) -> float:
         """Estimated time for WiFi to bring this many innovative packets."""
-        session = self._session
-        dead = self._wifi_dry_ns > 3 * max(session.report_period_ns, session.status_period_ns)
-        if dead or not self._wifi_packets:
+        if not (self.relies_on_wifi and self._wifi_packets):
             return math.inf
         return packets * self._wifi_ns / self._wifi_packets / SECOND
 
     def cellular_delay_s(self) -> float:
         """Estimated time from the making of a report until a cellular repair in answer gets through."""
-        tries = 1 / max(1 - self._cellular_loss, 0.1)
+        tries = 1 / max(1 - self.cellular_loss, 0.1)
         return (self._report_age_ns + tries * self._session.cellular_packet_ns) / SECOND
-
-    def _estimate_cellular(self, now: int, status: Status, last: Status | None) -> None:
-        gain = _GAIN if last else 1.0
-        self._report_age_ns += gain * (now - status.time_ns - self._report_age_ns)
-        # The first report on a generation comes before most of its repairs.
-        newest = status.horizon - 1
-        if status.horizon > (last.horizon if last else 0) and (holding := status.holding(newest)):
-            loss = holding.unseen.bit_count() / self._session.size(newest)
-            self._cellular_loss += gain * (loss - self._cellular_loss)
 
     def _estimate_wifi(self, status: Status, last: Status) -> None:
         """Count only time in which the device needed something: idle WiFi is not slow WiFi."""

@@ -1,30 +1,41 @@
-"""All that a node has heard of the group: each device's last status, and a ledger per open generation."""
+"""All that a node has heard of the group: last statuses, links, and a ledger per open generation."""
 
 from ncmi_ns3.protocol.feedback.ledger import Ledger
+from ncmi_ns3.protocol.feedback.reported_links import ReportedLinks
 from ncmi_ns3.protocol.node import Setup
+from ncmi_ns3.protocol.session import BASE, NEVER
 from ncmi_ns3.protocol.wire import Status
+from ncmi_ns3.schemes.links import EVERYONE
 
 
 class GroupView:
-    def __init__(self, setup: Setup, gather_ns: int) -> None:
-        """``gather_ns`` is the time that all devices need to report on a new generation."""
+    def __init__(self, setup: Setup, owner: int, gather_ns: int, expected: int) -> None:
+        """The ``expected`` devices take ``gather_ns`` to report on a new generation."""
         self._setup = setup
+        self._owner = owner
         self._gather_ns = gather_ns
+        self._expected = expected
+        self.links = ReportedLinks()
         self.statuses: dict[int, Status] = {}
         #: Oldest generation first.
         self.ledgers: dict[int, Ledger] = {}
 
-    def take(self, now: int, status: Status) -> None:
+    def take(self, now: int, status: Status, doubted: int = EVERYONE) -> None:
+        """``doubted`` is as for ``ReportedLinks.take``."""
         last = self.statuses.get(status.sender)
         if last is None or last.time_ns <= status.time_ns:
             self.statuses[status.sender] = status
+            self.links.take(status, doubted)
         for generation, holding in status.holdings.items():
             if holding.wants:
-                (self.ledgers.get(generation) or self._open(now, generation)).asked_ns = now
+                ledger = self.ledger(now, generation)
+                ledger.asked_ns, ledger.ready_ns = now, min(ledger.ready_ns, now + self._gather_ns)
         stale_ns = now - self._setup.session.patience_ns
         for ledger in list(self.ledgers.values()):
             _tell(ledger, status)
-            if ledger.asked_ns < stale_ns or not any(ledger.missing.values()):
+            # What was sent ahead must be remembered until the last report has come.
+            awaited = self._owner == BASE and len(ledger.missing) < self._expected
+            if ledger.asked_ns < stale_ns or not (awaited or any(ledger.missing.values())):
                 del self.ledgers[ledger.generation]
 
     def forget(self, device: int) -> None:
@@ -33,10 +44,14 @@ class GroupView:
             ledger.forget(device)
 
     def is_ready(self, ledger: Ledger, now: int) -> bool:
-        return now >= ledger.ready_ns or len(ledger.missing) == self._setup.session.devices
+        return now >= ledger.ready_ns or len(ledger.missing) >= self._expected
 
-    def _open(self, now: int, generation: int) -> Ledger:
-        ledger = Ledger(self._setup, generation, now + self._gather_ns)
+    def ledger(self, now: int, generation: int) -> Ledger:
+        """Opened if need be."""
+        if generation in self.ledgers:
+            return self.ledgers[generation]
+        ledger = Ledger(self._setup, generation, NEVER, self.links, self._owner)
+        ledger.asked_ns = now
         for status in self.statuses.values():
             _tell(ledger, status)
         self.ledgers = dict(sorted({**self.ledgers, generation: ledger}.items()))

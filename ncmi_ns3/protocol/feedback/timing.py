@@ -1,5 +1,6 @@
 """When a device may use its radios."""
 
+import math
 from collections.abc import Callable
 
 from ncmi_ns3.protocol.session import NEVER, Session
@@ -15,6 +16,21 @@ class Beat:
 
     def request(self, after: int) -> None:
         self.due = min(self.due, after + self._period_ns - (after - self._phase_ns) % self._period_ns)
+
+
+class Contest:
+    """A random wait before speaking, which few of a large group end early. Those speak for the rest."""
+
+    def __init__(self, session: Session, draw: Callable[[], float]) -> None:
+        self._longest_ns = session.contest_ns
+        self._rivals = max(session.group_size, 2)
+        self._draw = draw
+        self.due = NEVER
+
+    def request(self, after: int) -> None:
+        if self.due == NEVER:
+            share = math.log(1 + self._draw() * (self._rivals - 1), self._rivals)
+            self.due = after + 1 + int(share * self._longest_ns)
 
 
 class Slots:

@@ -21,4 +21,5 @@ DEVICE_COLUMNS = (
     *("completed", "completion_ms", "reason", "stage_one_lost", "packets_decoded"),
     *("mbms_received", "wifi_received", "wifi_sent", "uplink_sent", "uplink_delivered", "wifi_repairs"),
     *("useless_receptions", "decode_delay_mean_ms", "inorder_delay_mean_ms", "deadline_miss_ratio"),
+    *("group", "wifi_part"),
 )

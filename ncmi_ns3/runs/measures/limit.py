@@ -15,17 +15,20 @@ def stage_one_ns(transfer: Transfer) -> int:
     return int(_bearer_times(transfer, np.ceil(np.arange(session.packets) * session.release_ns))[-1])
 
 
-def cut_set_ns(transfer: Transfer) -> int:
+def cut_set_ns(transfer: Transfer, parts: list[int]) -> int:
     """No scheme could finish sooner, even with free feedback and repairs that are never lost.
 
-    Round the group, the bearer must repeat each packet that someone lost and no cooperating device got.
+    Round a connected part, the bearer must repeat each packet that someone lost and no helper in it got.
     Round one device, the bearer and WiFi together must bring as many packets as it lost.
     """
     session, logs = transfer.session, transfer.record.devices
     got = np.array([np.frombuffer(log.got_original, bool) for log in logs])
-    helpers = [log.node not in transfer.settings.devices.selfish for log in logs]
-    # One coded packet can serve several selfish devices, so only the neediest counts.
-    beyond_help = int((~got & ~got[helpers].any(axis=0)).sum(axis=1).max())
+    helpers = np.array([log.node not in transfer.settings.devices.selfish for log in logs])
+    # One coded packet can serve several parts and selfish devices, so only the neediest counts.
+    beyond_help = max(
+        int((~got[inside] & ~got[inside & helpers].any(axis=0)).sum(axis=1).max())
+        for inside in (np.equal(parts, part) for part in set(parts))
+    )
     most_lost = int((~got).sum(axis=1).max())
 
     repairs = np.arange(beyond_help, most_lost + 1)

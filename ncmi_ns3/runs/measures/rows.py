@@ -1,7 +1,6 @@
 """The rows of summary.csv and devices.csv, from a finished transfer."""
 
 import ipaddress
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,16 +12,17 @@ from ncmi_ns3.runs.measures.cautions import SEPARATOR, cautions
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.runs.measures.delays import measure_delays
 from ncmi_ns3.runs.measures.reasons import reason
+from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog, NodeLog
 from ncmi_ns3.sim.apps.transfer import Transfer
 from ncmi_ns3.sim.runtime.loader import glue
 
 Row = dict[str, Any]
 _REPAIRS = (Kind.XOR, Kind.CODED)
-_CONTROL = (Kind.STATUS, Kind.POLL)
+_CONTROL = (Kind.STATUS, Kind.POLL, Kind.CALL)
 
 
-def summary_row(labels: Row, transfer: Transfer, meter: Any, idle_settings: Sequence[str]) -> Row:
+def summary_row(labels: Row, transfer: Transfer, meter: WifiMeter, idle_settings: Sequence[str]) -> Row:
     """``labels`` has the columns that say which row it is, and ``idle_settings`` a warning for each."""
     record = transfer.record
     logs, originals = record.devices, len(record.sent_ns)
@@ -37,10 +37,10 @@ def summary_row(labels: Row, transfer: Transfer, meter: Any, idle_settings: Sequ
         "wifi_repairs": sum(repairs),
         "blind_repairs": transfer.source.blind_repairs,
         "cellular_airtime_ms": float(transfer.links.bearer.subframesUsed),
-        "wifi_airtime_ms": meter.airtimeNs / MS,
+        "wifi_airtime_ms": meter.airtime_ns / MS,
         "useless_receptions": sum(log.useless for log in logs),
         "fairness": sum(repairs) ** 2 / len(logs) / sum(n * n for n in repairs) if any(repairs) else None,
-        **_times(transfer),
+        **_times(transfer, meter),
         **_traffic([record.source, *logs]),
         **measure_delays(record, [log for log in logs if log.stayed], transfer.settings.stream.deadline_ms),
         **_losses(transfer, meter),
@@ -49,7 +49,7 @@ def summary_row(labels: Row, transfer: Transfer, meter: Any, idle_settings: Sequ
     return _tidy(row, COLUMNS)
 
 
-def device_row(transfer: Transfer, log: DeviceLog, position_m: Sequence[float]) -> Row:
+def device_row(transfer: Transfer, meter: WifiMeter, log: DeviceLog, position_m: Sequence[float]) -> Row:
     record, links, index = transfer.record, transfer.links, log.node
     row = {
         "device": index,
@@ -60,7 +60,7 @@ def device_row(transfer: Transfer, log: DeviceLog, position_m: Sequence[float]) 
         "uplink_address": address_of(links.uplink[1 + index]) if links.uplink else None,
         "completed": log.completed_ns != NOT_YET,
         "completion_ms": (log.completed_ns - record.sent_ns[0]) / MS if log.completed_ns != NOT_YET else None,
-        "reason": reason(transfer, log),
+        "reason": reason(transfer, meter, log),
         "stage_one_lost": _lost(transfer, log),
         "packets_decoded": log.packets_decoded,
         "mbms_received": log.mbms_received,
@@ -70,6 +70,8 @@ def device_row(transfer: Transfer, log: DeviceLog, position_m: Sequence[float]) 
         "uplink_delivered": record.source.statuses[index],
         "wifi_repairs": log.count(Link.WIFI, *_REPAIRS),
         "useless_receptions": log.useless,
+        "group": index // transfer.session.group_size,
+        "wifi_part": meter.parts[index],
         **measure_delays(record, [log], transfer.settings.stream.deadline_ms),
     }
     return _tidy(row, DEVICE_COLUMNS)
@@ -95,7 +97,7 @@ def _lost(transfer: Transfer, log: DeviceLog) -> int:
     return len(transfer.record.sent_ns) - log.got_original.count(1)
 
 
-def _times(transfer: Transfer) -> Row:
+def _times(transfer: Transfer, meter: WifiMeter) -> Row:
     record = transfer.record
     ends_ns = [log.completed_ns - record.sent_ns[0] for log in record.devices if log.completed_ns != NOT_YET]
     done = len(ends_ns) == len(record.devices)
@@ -105,7 +107,7 @@ def _times(transfer: Transfer) -> Row:
         "finishers_ms": max(ends_ns) / MS if ends_ns else None,
         "total_ms": max(ends_ns) / MS if done else None,
         "repair_ms": (max(ends_ns) - limit.stage_one_ns(transfer)) / MS if done else None,
-        "limit_ms": limit.cut_set_ns(transfer) / MS if done else None,
+        "limit_ms": limit.cut_set_ns(transfer, meter.parts) / MS if done else None,
         "goodput_mbps": 8e3 * transfer.session.content_bytes / max(ends_ns) if done else None,
     }
 
@@ -121,26 +123,16 @@ def _traffic(logs: Sequence[NodeLog]) -> Row:
     }
 
 
-def _losses(transfer: Transfer, meter: Any) -> Row:
+def _losses(transfer: Transfer, meter: WifiMeter) -> Row:
     source, logs = transfer.record.source, transfer.record.devices
     refused = int(transfer.links.bearer.queueDrops)
-    missed = collisions = 0
-    for sender, receiver in itertools.permutations(range(len(logs)), 2):
-        alone, overlapping = (meter.Sent(sender, overlapped) for overlapped in (False, True))
-        heard_alone, heard_overlapping = (
-            meter.Received(sender, receiver, overlapped) for overlapped in (False, True)
-        )
-        missed += alone - heard_alone + overlapping - heard_overlapping
-        # A receiver that never hears this sender would have missed those frames anyway.
-        if heard_alone or heard_overlapping or not alone:
-            collisions += overlapping - heard_overlapping
     return {
         "cellular_channel_losses": sum(
             source.count(Link.CELLULAR) - refused - log.mbms_received for log in logs
         ),
         "cellular_queue_drops": refused,
-        "wifi_channel_losses": missed - collisions,
-        "wifi_collisions": collisions,
+        "wifi_channel_losses": sum(frames.otherwise_lost for frames in meter.frames.values()),
+        "wifi_collisions": sum(frames.collided for frames in meter.frames.values()),
         "wifi_queue_drops": sum(endpoint.queueDrops + endpoint.Unsent() for endpoint in transfer.endpoints),
         "uplink_losses": sum(log.count(Link.UPLINK) for log in logs) - sum(source.statuses),
         "rejected_datagrams": sum(log.rejections for log in (source, *logs)),

@@ -17,9 +17,9 @@ class WifiMeter
 {
   public:
     explicit WifiMeter(uint32_t members)
-        : m_members(members),
-          m_sent(2 * members),
-          m_received(2 * members * members)
+        : sent(2 * members),
+          received(2 * members * members),
+          m_members(members)
     {
     }
 
@@ -36,16 +36,9 @@ class WifiMeter
         }
     }
 
-    uint64_t Sent(uint32_t sender, bool overlapped) const
-    {
-        return m_sent[2 * sender + overlapped];
-    }
-
-    uint64_t Received(uint32_t sender, uint32_t receiver, bool overlapped) const
-    {
-        return m_received[2 * (sender * m_members + receiver) + overlapped];
-    }
-
+    // By sender, then whether it overlapped; and by sender, receiver and that.
+    std::vector<uint64_t> sent;
+    std::vector<uint64_t> received;
     int64_t airtimeNs = 0;
 
   private:
@@ -75,7 +68,7 @@ class WifiMeter
             if (sending && index < meter->m_members)
             {
                 meter->airtimeNs += NowNs() - beginNs;
-                ++meter->m_sent[2 * index + overlapped];
+                ++meter->sent[2 * index + overlapped];
             }
             sending = false;
         }
@@ -86,7 +79,7 @@ class WifiMeter
             {
                 if (Station& from = *meter->m_stations[sender]; from.uid == packet->GetUid())
                 {
-                    ++meter->m_received[2 * (sender * meter->m_members + index) + from.overlapped];
+                    ++meter->received[2 * (sender * meter->m_members + index) + from.overlapped];
                 }
             }
         }
@@ -101,8 +94,6 @@ class WifiMeter
 
     uint32_t m_members;
     std::vector<std::unique_ptr<Station>> m_stations;
-    std::vector<uint64_t> m_sent;
-    std::vector<uint64_t> m_received;
 };
 
 } // namespace ncmi

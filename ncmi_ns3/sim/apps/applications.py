@@ -3,7 +3,7 @@
 from typing import Any
 
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.protocol.genie import GenieDevice
+from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.protocol.wire import PORT, is_original

@@ -133,13 +133,17 @@ def _hand_over(application: Any, node: Any) -> Any:
 
 def _as_installed(scenario: Scenario, cell: Scenario, phones: int) -> Scenario:
     """The cell's settings and the number of phones are facts of what was installed."""
-    if scenario is cell and scenario.devices.count == phones:
+    if scenario is cell and scenario.devices.total == phones:
         return scenario
     facts = {
         "cellular": cell.cellular,
         "devices.doppler_hz": cell.devices.doppler_hz,
         "devices.count": phones,
     }
+    if scenario.devices.total == phones:
+        del facts["devices.count"]
+    else:
+        facts["devices.groups"] = 1
     uplink = {"uplink": cell.uplink} if scenario.repair.coordination == "feedback" else {}
     return scenario.with_values(facts | uplink)
 

@@ -8,13 +8,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ncmi_ns3.coding.native import NativeDecoder
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.base_station import BaseStation
 from ncmi_ns3.protocol.device import Device
 from ncmi_ns3.protocol.feedback.base_station import FeedbackBaseStation
 from ncmi_ns3.protocol.feedback.device import FeedbackDevice
-from ncmi_ns3.protocol.genie import GenieBaseStation, GenieDevice
+from ncmi_ns3.protocol.genie.base_station import GenieBaseStation
+from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Node, Setup
 from ncmi_ns3.protocol.session import MS, SECOND, Session, derive_seed
 from ncmi_ns3.scenario import sections
@@ -23,6 +27,7 @@ from ncmi_ns3.schemes import Scheme
 from ncmi_ns3.sim.apps.content import Content, Copy
 from ncmi_ns3.sim.apps.record import DeviceLog, Record
 from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.radio.wifi_links import TrueLinks
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
 from ncmi_ns3.sim.runtime.seeds import seed_of_stream
@@ -59,6 +64,8 @@ class Transfer:
         self._scheme = scheme
         # Unless streams are assigned, this is what tells the sessions of two base stations apart.
         self.stream = int(links.mbms[0].GetNode().GetId())
+        #: What WiFi loses after the radio, if that is known: see ``TrueLinks``.
+        self.wifi_erasures: float | NDArray[np.float64] = 0.0
         self.events: TextIO | None = None
         self.received_folder: Path | None = None
         self.on_decoded: Callable[[DeviceLog, int], object] | None = None
@@ -71,7 +78,7 @@ class Transfer:
         settings, wifi = self.settings, self.links.wifi[0]
         content, repair, stream = settings.content, settings.repair, settings.stream
         repair_bytes = wire.repair_bytes(content.packet_bytes, content.generation) + wire.IP_UDP_BYTES
-        status_bytes = wire.status_bytes(content.generation, 2) + wire.IP_UDP_BYTES
+        status_bytes = wire.status_bytes(content.generation, 2, len(self.links.wifi)) + wire.IP_UDP_BYTES
         wifi_packet_ns, wifi_status_ns = (
             glue().BroadcastAirtimeNs(wifi, size) + glue().ContentionNs(wifi)
             for size in (repair_bytes, status_bytes)
@@ -93,6 +100,7 @@ class Transfer:
             blind_rounds=repair.blind_rounds,
             give_up_ns=round(repair.give_up_s * SECOND),
             content_first=repair.priority == "content",
+            groups=settings.devices.groups,
         )
 
     @cached_property
@@ -106,9 +114,19 @@ class Transfer:
         return record
 
     @cached_property
+    def true_links(self) -> TrueLinks:
+        session = self.session
+        ip_bytes = wire.repair_bytes(session.packet_bytes, session.generation) + wire.IP_UDP_BYTES
+        return TrueLinks(self.links.wifi, ip_bytes, self.wifi_erasures)
+
+    @cached_property
     def source(self) -> BaseStation:
-        kind = GenieBaseStation if self.settings.repair.coordination == "genie" else FeedbackBaseStation
-        source = kind(Setup(self.session, self._scheme, NativeDecoder), self.content, self.record.source)
+        setup, repair = Setup(self.session, self._scheme, NativeDecoder), self.settings.repair
+        if repair.coordination == "genie":
+            return GenieBaseStation(
+                setup, self.content, self.record.source, self.true_links.air, repair.lossless
+            )
+        source = FeedbackBaseStation(setup, self.content, self.record.source)
         self._lose_control(source, "source")
         return source
 

@@ -1,27 +1,27 @@
-"""``coordination = "genie"``: the paper's scheduler, which sees every device's state at once and for free.
-
-This is the only part in which a node acts on what it did not receive. Payloads still cross the radios.
-"""
+"""The genie itself, which also sends for the base station."""
 
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ncmi_ns3.coding import Decoder
+from ncmi_ns3.coding.masks import mask_of
 from ncmi_ns3.protocol.base_station import BaseStation
-from ncmi_ns3.protocol.device import Device
-from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, Storage, build_repair
-from ncmi_ns3.protocol.session import BASE, NEVER
-from ncmi_ns3.protocol.wire import Original, Repair
+from ncmi_ns3.protocol.genie.air import Air
+from ncmi_ns3.protocol.genie.device import GenieDevice
+from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
+from ncmi_ns3.protocol.session import BASE
+from ncmi_ns3.protocol.wire import SEQUENCES, Original, Repair
 from ncmi_ns3.schemes import Move, Outlook, Scheme
 from ncmi_ns3.schemes.exact import ExactGroup
+from ncmi_ns3.schemes.links import EVERYONE
 from ncmi_ns3.schemes.scheme import cellular_move, local_move
 
-# A frame has reached every receiver within this time of leaving its sender.
-_PROPAGATION_NS = 10_000
 # A device is set aside once it has missed this many packets on the bearer, and as many repairs on either
 # link, with nothing heard between. Missing stage one alone says nothing about WiFi.
 _DEAF_AFTER = 60
+# One that has missed this many from the very start is left to WiFi for as long as that has work.
+_NEVER_ON_BEARER = 16
 
 
 @dataclass
@@ -43,6 +43,8 @@ class _Flight:
     message: Original | Repair
     task: _Task | None = None
     coefficients: bytes = b""
+    #: The devices that are expected to get it.
+    reach: int = EVERYONE
     ends_stage_one: bool = False
     receivers: set[int] = field(default_factory=set)
     helped: bool = False
@@ -63,8 +65,18 @@ class _Silence:
 class GenieBaseStation(BaseStation):
     """With slotted pacing this is the paper's model: one generation at a time, both links in lockstep."""
 
-    def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        content: Readable,
+        observer: Observer,
+        air: Callable[[int], Air],
+        spared: bool = False,
+    ) -> None:
+        """``air`` gives the links at a time. ``spared`` repairs reach even a device that gets no original."""
         super().__init__(setup, content, observer)
+        self._air = air
+        self._spared = spared
         self.devices: list[GenieDevice] = []
         self._lockstep = bool(self.session.slot_ns)
         session = self.session
@@ -75,7 +87,9 @@ class GenieBaseStation(BaseStation):
         self._landed = 0  # generations whose stage one has left the air
         self._cursor = 0  # the next generation to look at for repair
         self._bearer: deque[_Flight] = deque()
-        self._wifi: _Flight | None = None
+        self._wifi: dict[int, _Flight] = {}  # by sender
+        #: Packets on the bearer that each device may yet miss in a row before it counts as off it.
+        self._bearer_credit = [_NEVER_ON_BEARER] * session.devices
         self._silences = [_Silence() for _ in range(self.session.devices)]
         self._gone: set[int] = set()
         self._progress_ns = 0
@@ -87,6 +101,7 @@ class GenieBaseStation(BaseStation):
         if self._lockstep and (self._bearer or self._wifi):
             return None
         self._review(now)
+        self._relink(now)
         datagram = None if self.finished else self._cellular(now)
         self._local(now)
         return datagram
@@ -107,16 +122,17 @@ class GenieBaseStation(BaseStation):
         self._silences[device] = _Silence()
         if useful:
             self._progress_ns = now
+        if message.sender == BASE:
+            self._bearer_credit[device] = _DEAF_AFTER
         # Several packets can end in one transport block, and two of them can be alike.
-        for flight in self._bearer if message.sender == BASE else [self._wifi]:
+        for flight in self._bearer if message.sender == BASE else [self._wifi.get(message.sender)]:
             if flight and device not in flight.receivers and flight.message == message:
                 flight.receivers.add(device)
                 flight.helped |= useful
                 break
 
     def wifi_done(self, now: int, sender: int) -> None:
-        flight, self._wifi = self._wifi, None
-        assert flight is not None
+        flight = self._wifi.pop(sender)
         assert flight.task is not None
         self._land(now, flight)
         if not flight.helped:
@@ -135,17 +151,18 @@ class GenieBaseStation(BaseStation):
     def _land(self, now: int, flight: _Flight) -> None:
         for device, silence in enumerate(self._silences):
             if device not in flight.receivers and device != flight.message.sender and not silence.deaf:
+                self._bearer_credit[device] -= flight.message.sender == BASE
                 silence.on_bearer += flight.message.sender == BASE
                 silence.repairs += flight.task is not None
                 if silence.deaf:
                     self._set_aside(device)
         if task := flight.task:
-            task.group.land(flight.coefficients, flight.receivers)
+            task.group.land(flight.coefficients, flight.receivers, flight.reach)
             if flight.helped:
                 task.progress_ns = now
                 task.failed.clear()
 
-    def _present(self) -> list["GenieDevice"]:
+    def _present(self) -> list[GenieDevice]:
         return [d for d in self.devices if d.index not in self._gone and not self._silences[d.index].deaf]
 
     def _review(self, now: int) -> None:
@@ -181,6 +198,7 @@ class GenieBaseStation(BaseStation):
                 # The seed changes with the time so that a second try at a generation draws afresh.
                 group = ExactGroup(size, wants, seed + now, selfish)
                 group.lockstep = self._lockstep
+                group.relink(self._air(now).links)
                 self._tasks[generation] = _Task(generation, group, self.setup.scheme(), now)
 
     def _window_open(self, now: int) -> bool:
@@ -189,11 +207,19 @@ class GenieBaseStation(BaseStation):
 
     def _cellular(self, now: int) -> bytes | None:
         fresh = self._content_due(now)
-        for task in () if fresh and self.session.content_first else self._tasks.values():
-            task.group.outlook = Outlook(spare=not fresh)
-            if task.group.missing and (move := cellular_move(task.scheme, task.group)):
-                self._bearer.append(self._launch(now, task, move, self._generations.decoder(task.generation)))
-                return self._encode(now, Link.CELLULAR, self._bearer[-1].message)
+        if not (fresh and self.session.content_first):
+            off_bearer = 0
+            if not self._spared:
+                off_bearer = mask_of(
+                    device for device, credit in enumerate(self._bearer_credit) if credit <= 0
+                )
+            repair = self._cellular_repair(now, Outlook(spare=not fresh), off_bearer)
+            # With nothing else to do on either link, it may as well try those that seem not to hear it.
+            if repair is None and off_bearer and not fresh and not self._wifi:
+                self._local(now)
+                repair = None if self._wifi else self._cellular_repair(now, Outlook(), 0)
+            if repair:
+                return repair
         if not fresh:
             if not self._lockstep:
                 self._note_no_content(now)
@@ -203,61 +229,54 @@ class GenieBaseStation(BaseStation):
         self._bearer.append(_Flight(original, ends_stage_one=self.horizon > horizon))
         return self._encode(now, Link.CELLULAR, original)
 
-    def _launch(self, now: int, task: _Task, move: Move, decoder: Decoder) -> _Flight:
-        coefficients = task.group.launch(move)
+    def _cellular_repair(self, now: int, outlook: Outlook, off_bearer: int) -> bytes | None:
+        for task in self._tasks.values():
+            task.group.outlook = outlook
+            group = task.group.without_needs_of(off_bearer)
+            if group.missing and (move := cellular_move(task.scheme, group)):
+                decoder = self._generations.decoder(task.generation)
+                self._bearer.append(self._launch(now, task, move, decoder, ~off_bearer))
+                return self._encode(now, Link.CELLULAR, self._bearer[-1].message)
+        return None
+
+    def _launch(
+        self, now: int, task: _Task, move: Move, decoder: Decoder, reach: int, sequence: int = 0
+    ) -> _Flight:
+        coefficients = task.group.launch(move, reach)
         self._use_slot(now)
-        repair = build_repair(move, task.generation, task.group.size, decoder, lambda _: coefficients)
-        return _Flight(repair, task, coefficients)
+        repair = build_repair(
+            move, task.generation, task.group.size, decoder, lambda _: coefficients, sequence
+        )
+        return _Flight(repair, task, coefficients, reach)
+
+    def _relink(self, now: int) -> None:
+        links = self._air(now).links
+        for task in self._tasks.values():
+            if task.group.links is not links:
+                task.group.relink(links)
 
     def _local(self, now: int) -> None:
-        if self._wifi is not None:
+        """Start every frame that can be on the air beside those that are."""
+        if not self.setup.uses_wifi:
             return
+        air = self._air(now)
         for task in self._tasks.values():
-            if move := _local_move_avoiding_failures(task):
-                assert move.sender is not None
+            while self._start_frame(now, task, air):
+                pass
+        if not self._wifi:
+            for task in self._tasks.values():
+                task.failed.clear()
+
+    def _start_frame(self, now: int, task: _Task, air: Air) -> bool:
+        busy = {sender: flight.reach for sender, flight in self._wifi.items()}
+        for room in air.rooms(task.group, busy, mask_of(task.failed)):
+            if (move := local_move(task.scheme, room)) and move.sender is not None:
                 sender = self.devices[move.sender]
-                self._wifi = self._launch(now, task, move, sender.decoder(task.generation))
-                sender.transmit(now, self._wifi.message)
-                return
-        for task in self._tasks.values():
-            task.failed.clear()
-
-
-def _local_move_avoiding_failures(task: _Task) -> Move | None:
-    group, senders = task.group, task.group.senders
-    group.senders = tuple(sender for sender in senders if sender not in task.failed)
-    move = local_move(task.scheme, group) if group.senders else None
-    group.senders = senders
-    return move
-
-
-class GenieDevice(Device):
-    def __init__(
-        self, genie: GenieBaseStation, index: int, storage: Storage, observer: Observer, selfish: bool = False
-    ) -> None:
-        super().__init__(genie.setup, index, storage, observer, selfish)
-        self._genie = genie
-        genie.devices.append(self)
-        #: Called when the genie has filled the outbox, which no input of this device's own would announce.
-        self.flush: Callable[[], object] = lambda: None
-
-    def receive(self, now: int, datagram: bytes) -> None:
-        message = self._parse(now, datagram)
-        if isinstance(message, Original | Repair):
-            self._genie.heard(now, self.index, message, self._absorb(now, message, len(datagram)))
-        elif message is not None:
-            self._observer.rejected(now)
-
-    def sent(self, now: int) -> None:
-        self.deadline = now + _PROPAGATION_NS
-
-    def wake(self, now: int) -> None:
-        self.deadline = NEVER
-        self._genie.wifi_done(now, self.index)
-
-    def leave(self) -> None:
-        self._genie.leave(self.index)
-
-    def transmit(self, now: int, message: Original | Repair) -> None:
-        self.outbox.append((Link.WIFI, self._encode(now, Link.WIFI, message)))
-        self.flush()
+                sender.frames += 1
+                served = mask_of(device for device, unseen in room.unseen.items() if unseen)
+                decoder = sender.decoder(task.generation)
+                flight = self._launch(now, task, move, decoder, served, sender.frames % SEQUENCES)
+                self._wifi[sender.index] = flight
+                sender.transmit(now, flight.message)
+                return True
+        return False
