@@ -167,7 +167,7 @@ def edited(cell):
     ("name", "unchecked"),
     [
         ("summary.csv", "scheme|blind_repairs|warnings"),
-        ("batch/devices.csv", "device|[xy]_m|.*_address|reason"),
+        ("batch/devices.csv", "device|[xy]_m|.*_address|reason|wifi_part"),
     ],
 )
 def test_every_edited_figure_is_named(run_copy, name, unchecked):

@@ -92,3 +92,10 @@ def test_garbage_is_counted_and_changes_nothing():
     assert noisy.run().now == calm.run().now
     assert [tally.rejections for tally in noisy.tallies] == [0, 4, 0]
     assert noisy.stores[1].joined() == noisy.content
+
+
+@pytest.mark.parametrize("scheme", ["batch", "cellular-only"])
+def test_content_that_goes_first_for_longer_than_the_patience_is_still_repaired(scheme):
+    session = make_session(8 * 1500, generation=4, devices=2, content_first=True, give_up_ns=500 * MS)
+    network = Network(session, scheme, Weather(0.4)).run(10_000 * MS)
+    assert [store.joined() for store in network.stores] == [network.content] * 2

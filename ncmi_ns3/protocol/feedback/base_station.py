@@ -106,7 +106,8 @@ class FeedbackBaseStation(BaseStation):
             estimate
             for estimate in self._estimates
             if estimate.base < self.horizon
-            and session.patience_ns // 2 < now - estimate.progress_ns < session.final_patience_ns
+            and now - max(estimate.progress_ns, estimate.helped_ns) > session.patience_ns // 2
+            and now - estimate.progress_ns < session.final_patience_ns
         ]
         if not (stuck and self.setup.uses_wifi and session.devices > 1):
             return None
@@ -123,6 +124,10 @@ class FeedbackBaseStation(BaseStation):
             for estimate in self._estimates:
                 if estimate.base >= horizon:
                     estimate.heard_ns = estimate.progress_ns = now
+                elif (
+                    self.session.content_first and self.session.window_setting is None and not estimate.silent
+                ):
+                    estimate.progress_ns = now  # it is not stuck, only kept waiting
         return datagram
 
     def _repair(self, now: int, ledger: Ledger, move: Move) -> bytes:

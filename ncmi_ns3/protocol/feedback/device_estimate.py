@@ -16,6 +16,8 @@ class DeviceEstimate:
         self.base = 0
         #: Since when the base station has waited for a report, and for progress in the oldest generation.
         self.heard_ns = self.progress_ns = 0
+        #: When a report last showed a gain from WiFi.
+        self.helped_ns = 0
         self.silent = False
         self._oldest_need = session.generation + 1
         self._report_age_ns = 0.0
@@ -46,6 +48,7 @@ class DeviceEstimate:
         self._report_age_ns += (_GAIN if last else 1) * (now - status.time_ns - self._report_age_ns)
         if last is not None:
             self._estimate_wifi(status, last)
+            self.helped_ns = now if status.gained > last.gained else self.helped_ns
 
     def wifi_drain_s(self, packets: int) -> float:
         """Estimated time for WiFi to bring this many innovative packets."""
