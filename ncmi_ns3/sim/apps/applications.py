@@ -7,8 +7,10 @@ from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.protocol.wire import PORT, is_original
+from ncmi_ns3.sim.apps.readiness import address_of, check_phone
 from ncmi_ns3.sim.apps.transfer import Transfer
-from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.radio.embms import Cell
+from ncmi_ns3.sim.runtime import bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
 _Application: Any = load_ns3().Application
@@ -57,7 +59,9 @@ class _SourceEnd:
         _ = transfer.devices  # the genie must know them all, even those that start late
         self._token = bridge.token(receive=self._receive, sent=self._sent, pull=self._pull)
         self._endpoint = _listen(transfer.links.mbms[0], self._token)
-        self._address = _address(transfer.links.mbms[0], broadcast=True)
+        self._endpoint.SetCellularRoute(
+            transfer.links.mbms[0], address_of(transfer.links.mbms[0], broadcast=True)
+        )
         settings = transfer.settings
         self._stage_one_fate = native.ORIGINAL if settings.cellular.wants is None else native.SCRIPTED
         self._stage_two_fate = native.SPARED if settings.repair.lossless else native.EXPOSED
@@ -69,7 +73,7 @@ class _SourceEnd:
             return False
         if datagram := self._machine.pull(now):
             fate = self._stage_one_fate if is_original(datagram) else self._stage_two_fate
-            self._endpoint.Send(self._address, datagram, len(datagram), fate)
+            self._endpoint.Send(datagram, len(datagram), fate)
         return not self._machine.finished
 
     def _sent(self, now: int) -> int:
@@ -91,17 +95,19 @@ class _DeviceEnd:
         self._transfer = transfer
         self._index = index
         self._gone = False
+        self._unassociated = False
 
     def start(self, now: int) -> int:
         transfer, links = self._transfer, self._transfer.links
+        check_phone(transfer, self._index)
         self._machine = transfer.devices[self._index]
         token = bridge.token(self._wake, self._receive, self._sent)
         self._endpoint = _listen(links.wifi[self._index], token)
         self._endpoint.WatchWifi(links.wifi[self._index])
         transfer.endpoints.append(self._endpoint)
-        self._neighbours = _address(links.wifi[self._index], broadcast=True)
-        _address(links.mbms[1 + self._index])
-        self._source = _address(links.uplink[0]) if links.uplink else 0
+        if links.uplink:
+            address_of(links.uplink[1 + self._index])
+            self._endpoint.SetCellularRoute(links.uplink[1 + self._index], address_of(links.uplink[0]))
         if isinstance(self._machine, GenieDevice):
             self._machine.flush = self._flush
         for departure in transfer.settings.devices.leaves:
@@ -118,8 +124,11 @@ class _DeviceEnd:
         return NEVER
 
     def _switch_off(self, now: int) -> int:
-        self._transfer.links.bearer.SwitchOff(self._index)
-        glue().EraseOnWifi(self._transfer.links.wifi[self._index], bridge.erasures(1, 0))
+        links = self._transfer.links
+        # The transfer may have only some of the cell's phones.
+        in_cell = [phone.GetId() for phone in Cell.of(links.mbms[0]).site.phones]
+        links.bearer.SwitchOff(in_cell.index(links.wifi[self._index].GetNode().GetId()))
+        glue().EraseOnWifi(links.wifi[self._index], bridge.erasures(1, 0))
         return self.leave(now)
 
     def _receive(self, now: int, datagram: bytes) -> int:
@@ -141,28 +150,23 @@ class _DeviceEnd:
 
     def _flush(self) -> int:
         for link, datagram in self._machine.outbox:
-            if link is Link.WIFI:
-                self._endpoint.SendOnWifi(self._neighbours, datagram, len(datagram))
-            else:
-                self._endpoint.Send(self._source, datagram, len(datagram), 0)
+            if link is not Link.WIFI:
+                self._endpoint.Send(datagram, len(datagram), 0)
+            elif not self._endpoint.SendOnWifi(datagram, len(datagram)) and not self._unassociated:
+                self._unassociated = True
+                script.caution(
+                    f"device {self._index} is a WiFi station that is not associated, so its frames are lost; "
+                    "check its SSID and range, or start the transfer later"
+                )
         self._machine.outbox.clear()
         return self._machine.deadline
 
 
 def _listen(device: Any, token: int) -> Any:
-    _address(device)
+    address_of(device)
     endpoint = bridge.keep(glue().Endpoint(device.GetNode(), token, PORT))
     if not endpoint.Listen():
         raise InputError(
             f"node {device.GetNode().GetId()}: UDP port {PORT} is taken; a node runs one transfer"
         )
     return endpoint
-
-
-def _address(device: Any, broadcast: bool = False) -> int:
-    address = int(glue().AddressOf(device, broadcast))
-    if not address:
-        raise InputError(
-            f"device {device.GetIfIndex()} of node {device.GetNode().GetId()} has no IPv4 address"
-        )
-    return address

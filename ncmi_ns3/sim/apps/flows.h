@@ -8,6 +8,7 @@
 #include "ns3/node.h"
 
 #include "../runtime/captures.h"
+#include "../runtime/objects.h"
 
 #include <fstream>
 #include <map>
@@ -37,7 +38,7 @@ class BroadcastFlows
 
     void Watch(ns3::Ptr<ns3::Node> node)
     {
-        auto probe = ns3::Create<Probe>(this, node->GetId());
+        auto probe = ns3::CreateObject<Probe>(this, node->GetId());
         auto ipv4 = node->GetObject<ns3::Ipv4>();
         ipv4->TraceConnectWithoutContext("SendOutgoing", CallbackOf<&Probe::OnSend>(PeekPointer(probe)));
         ipv4->TraceConnectWithoutContext("LocalDeliver", CallbackOf<&Probe::OnDeliver>(PeekPointer(probe)));
@@ -108,7 +109,6 @@ class BroadcastFlows
 
     Stream* StreamOf(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload)
     {
-        constexpr uint8_t UDP = 17;
         uint8_t ports[4];
         bool ours = header.GetProtocol() == UDP && payload->CopyData(ports, 4) == 4 &&
                     (ports[0] << 8 | ports[1]) == m_port && (ports[2] << 8 | ports[3]) == m_port;

@@ -6,17 +6,20 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ncmi_ns3.errors import InputError, warn
+from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.session import SECOND
 from ncmi_ns3.protocol.wire import PORT
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.apps import readiness
 from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
+from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.embms import Cell
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.bridge import listed
-from ncmi_ns3.sim.runtime.captures import RADIOTAP, RAW_IP, capture_path, open_capture
+from ncmi_ns3.sim.runtime.captures import RAW_IP, capture_wifi, open_capture
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+from ncmi_ns3.sim.runtime.script import advising, caution
 
 
 class NcmiHelper:
@@ -26,6 +29,7 @@ class NcmiHelper:
     called whenever a device has decoded more, and ``on_complete(device, time_s)`` when it has everything.
     """
 
+    @advising
     def __init__(
         self,
         scheme: str = "batch",
@@ -36,12 +40,16 @@ class NcmiHelper:
     ) -> None:
         if not isinstance(scheme, str):
             raise InputError("NcmiHelper takes a scheme's name first, such as 'batch', then the scenario")
+        for name, callback in (("on_progress", on_progress), ("on_complete", on_complete)):
+            if callback is not None and not callable(callback):
+                raise InputError(f"NcmiHelper: {name} = {callback!r}: expected a function")
         self._scheme = find_scheme(scheme)
         self._scenario = checked_scenario(scenario, "NcmiHelper")
         self._on_progress = on_progress
         self._on_complete = on_complete
         self._installed: Transfer | None = None
 
+    @advising
     def Install(self, mbms: Any, wifi: Any, uplink: Any = None) -> Any:
         """Takes what ``EmbmsHelper`` returned, and the phones' WiFi devices in the phones' order.
 
@@ -51,16 +59,26 @@ class NcmiHelper:
 
         if self._installed is not None:
             raise InputError("an NcmiHelper installs one transfer, and this one has; make another")
+        for name, devices in (("mbms", mbms), ("wifi", wifi), ("uplink", mbms if uplink is None else uplink)):
+            if not isinstance(devices, load_ns3().NetDeviceContainer):
+                raise InputError(
+                    f"NcmiHelper.Install: {name} is a {type(devices).__name__}; expected a NetDeviceContainer"
+                )
         if not mbms.GetN():
             raise InputError("NcmiHelper.Install: there are no eMBMS devices in the container")
         cell = Cell.of(mbms.Get(0))
         links = Links(cell.bearer, listed(mbms), listed(wifi), [] if uplink is None else listed(uplink))
+        _check_devices(links)
         scenario = _as_installed(self._scenario or cell.scenario, cell.scenario, len(links.mbms) - 1)
         settings = Settings(**{table.name: getattr(scenario, table.name) for table in fields(Settings)})
-        _check(links, settings)
-        warn(effects.in_script(scenario, cell.scenario, self._scenario, self._scheme.name))
+        if not links.uplink and settings.repair.coordination == "feedback":
+            raise InputError("NcmiHelper.Install: feedback needs the devices of EmbmsHelper.InstallUplink")
+        for message in effects.in_script(scenario, cell.scenario, self._scenario, self._scheme.name):
+            caution(message)
         transfer = self._installed = Transfer(settings, self._scheme, links)
         bridge.at_destroy(self._forget)
+        routing.hide(links.mbms)
+        readiness.prepare_at_run(transfer)
         if on_progress := self._on_progress:
             transfer.on_decoded = lambda log, now: on_progress(log.node, log.packets_decoded, now / SECOND)
         if on_complete := self._on_complete:
@@ -74,20 +92,23 @@ class NcmiHelper:
             container.Add(_hand_over(application, device.GetNode()))
         return container
 
+    @advising
     def AssignStreams(self, stream: int) -> int:
         """Fix the stream of the coefficients, the jitter and the random content. Returns 1."""
         self._transfer("AssignStreams").stream = stream
         return 1
 
+    @advising
     def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
         """Write ``PREFIX-device-N-wifi.pcap`` and ``PREFIX-base-uplink.pcap``."""
         links = self._transfer("EnablePcap").links
         for index, device in enumerate(links.wifi):
-            glue().CaptureWifi(device, capture_path(prefix, f"device-{index}-wifi", RADIOTAP))
+            capture_wifi(device, prefix, f"device-{index}-wifi")
         address = glue().AddressOf(links.uplink[0], False) if links.uplink else 0
         tap = bridge.keep(glue().ArrivalTap(_node_with_stack(links.mbms[0], "EnablePcap"), address))
         open_capture(tap.capture, prefix, "base-uplink", RAW_IP)
 
+    @advising
     def EnableFlowMonitor(self) -> Any:
         """A ``FlowMonitor`` with a flow for each sender and receiver. Call it once addresses are assigned."""
         links, native = self._transfer("EnableFlowMonitor").links, glue()
@@ -102,6 +123,7 @@ class NcmiHelper:
                 flows.AddReceiver(native.AddressOf(device, broadcast), device.GetNode().GetId(), own)
         return flows.monitor
 
+    @advising
     def SaveReceived(self, folder: str | os.PathLike[str]) -> None:
         """Each device that finishes writes what it decoded to ``FOLDER/device-N.bin``."""
         transfer = self._transfer("SaveReceived")
@@ -148,18 +170,22 @@ def _as_installed(scenario: Scenario, cell: Scenario, phones: int) -> Scenario:
     return scenario.with_values(facts | uplink)
 
 
-def _check(links: Links, settings: Settings) -> None:
+def _check_devices(links: Links) -> None:
     def nodes(devices: list[Any]) -> list[int]:
         return [device.GetNode().GetId() for device in devices]
 
+    if not all(glue().IsLive(device.GetNode()) for device in (*links.mbms, *links.wifi, *links.uplink)):
+        raise InputError(
+            "NcmiHelper.Install: some of these devices ended with Simulator.Destroy; make new ones"
+        )
+    if len(links.mbms) < 2:
+        raise InputError("NcmiHelper.Install: there are no phones among the eMBMS devices")
     if nodes(links.wifi) != nodes(links.mbms[1:]) or not all(map(glue().IsWifi, links.wifi)):
         raise InputError("NcmiHelper.Install: expected one WiFi device for each phone, in the phones' order")
     if links.uplink and nodes(links.uplink) != nodes(links.mbms):
         raise InputError(
             "NcmiHelper.Install: expected uplink devices of the base station, then of each phone"
         )
-    if not links.uplink and settings.repair.coordination == "feedback":
-        raise InputError("NcmiHelper.Install: feedback needs the devices of EmbmsHelper.InstallUplink")
 
 
 def _node_with_stack(device: Any, method: str) -> Any:

@@ -6,12 +6,14 @@ from typing import Any
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import Scenario, checked_scenario
+from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.bearer import install_bearer
 from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.radio.uplink import LteUplink
 from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.captures import RAW_IP, UPPER_PDU, open_capture
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
+from ncmi_ns3.sim.runtime.script import advising
 
 
 @dataclass
@@ -38,11 +40,13 @@ class Cell:
 class EmbmsHelper:
     """Builds one cell on your nodes, as the scenario's ``cellular`` and ``uplink`` tables describe it."""
 
+    @advising
     def __init__(self, scenario: Scenario | None = None) -> None:
         self._scenario = checked_scenario(scenario, "EmbmsHelper") or Scenario()
         self._installed: Cell | None = None
         self._applied = False
 
+    @advising
     def ApplyAttributes(self) -> None:
         """Make the scenario's ``attributes`` ns-3's defaults, from now until ``Simulator.Destroy``.
 
@@ -59,6 +63,7 @@ class EmbmsHelper:
         self._applied = True
         bridge.at_destroy(self._forget)
 
+    @advising
     def Install(self, base: Any, phones: Any) -> Any:
         """Put the bearer on the base station's node and a ``NodeContainer``, all with mobility models.
 
@@ -76,8 +81,10 @@ class EmbmsHelper:
         devices = load_ns3().NetDeviceContainer()
         for radio in range(1 + len(site.phones)):
             devices.Add(cell.bearer.GetDevice(radio))
+        routing.hide(bridge.listed(devices))
         return devices
 
+    @advising
     def InstallUplink(self) -> Any:
         """Attach the phones to ns-3's LTE stack and EPC, and wire the base station's node to the gateway.
 
@@ -90,6 +97,7 @@ class EmbmsHelper:
             self.AssignStreams(cell.stream)
         return uplink.devices()
 
+    @advising
     def AssignStreams(self, stream: int) -> int:
         """Fix the random streams of all that is installed, from this one on. Returns how many it took."""
         cell = self._cell("AssignStreams")
@@ -98,6 +106,7 @@ class EmbmsHelper:
         taken = 1 + int(cell.bearer.AssignStreams(stream + 1))
         return taken + (cell.uplink.assign_streams(stream + taken) if cell.uplink else 0)
 
+    @advising
     def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
         """Write ``PREFIX-base-mch.pcap``, ``PREFIX-base-mbms.pcap`` and ``PREFIX-device-N-mbms.pcap``."""
         cell = self._cell("EnablePcap")

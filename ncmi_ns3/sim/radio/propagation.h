@@ -58,7 +58,8 @@ class CellLoss : public ns3::PropagationLossModel
     CellLoss(const std::string& path, double gainDb, Shadowing* shadowing)
         : m_gainDb(gainDb),
           m_shadowing(shadowing),
-          m_path(Make<ns3::PropagationLossModel>(path))
+          m_path(Make<ns3::PropagationLossModel>(path)),
+          m_needsHeight(path.find("OkumuraHata") != std::string::npos)
     {
     }
 
@@ -79,6 +80,10 @@ class CellLoss : public ns3::PropagationLossModel
                          ns3::Ptr<ns3::MobilityModel> a,
                          ns3::Ptr<ns3::MobilityModel> b) const override
     {
+        if (m_needsHeight && !(HasHeight(a) && HasHeight(b)))
+        {
+            return -1000; // the simulation ends with this event
+        }
         auto named = m_numbers.find(PeekPointer(m_numbers.count(PeekPointer(a)) ? a : b));
         double rxDbm = FromCell(named == m_numbers.end() ? 0 : named->second, txDbm, a, b);
         if (m_otherCells.empty())
@@ -91,6 +96,20 @@ class CellLoss : public ns3::PropagationLossModel
             milliwatts += std::pow(10, FromCell(i + 1, txDbm, m_otherCells[i], b) / 10);
         }
         return 10 * std::log10(milliwatts);
+    }
+
+    static bool HasHeight(const ns3::Ptr<ns3::MobilityModel>& place)
+    {
+        double height = place->GetPosition().z;
+        if (height <= 0)
+        {
+            std::ostringstream message;
+            message << "node " << place->GetObject<ns3::Node>()->GetId() << " has moved to height " << height << " by "
+                    << NowNs() / 1e9 << " s, where Okumura-Hata is undefined; give its waypoints a height, "
+                    << "or choose another cellular.path_loss";
+            Complain(message.str());
+        }
+        return height > 0;
     }
 
     double FromCell(uint32_t cell,
@@ -110,6 +129,7 @@ class CellLoss : public ns3::PropagationLossModel
     double m_gainDb;
     Shadowing* m_shadowing;
     ns3::Ptr<ns3::PropagationLossModel> m_path;
+    bool m_needsHeight;
     std::vector<ns3::Ptr<ns3::MobilityModel>> m_otherCells;
     std::map<ns3::MobilityModel*, size_t> m_numbers;
 };

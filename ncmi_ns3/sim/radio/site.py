@@ -46,7 +46,15 @@ class Site:
         for key in ("loss", "wants"):
             if isinstance(values := getattr(cellular, key), tuple) and len(values) != len(self.phones):
                 raise InputError(f"cellular.{key}: has {len(values)} entries for {len(self.phones)} phones")
+        seen = set()
         for node in (self.base, *self.phones):
+            if not glue().IsLive(node):
+                raise InputError(
+                    "EmbmsHelper.Install: these nodes ended with Simulator.Destroy; make new ones"
+                )
+            if node.GetId() in seen:
+                raise InputError(f"node {node.GetId()} is there twice among the base station and the phones")
+            seen.add(node.GetId())
             position = list(glue().PositionOf(node))
             if not position:
                 raise InputError(f"node {node.GetId()} has no mobility model; install one first")

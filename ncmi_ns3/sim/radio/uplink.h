@@ -7,6 +7,7 @@
 #include "ns3/point-to-point-epc-helper.h"
 #include "ns3/point-to-point-helper.h"
 #include "ns3/pointer.h"
+#include "ns3/virtual-net-device.h"
 
 #include "propagation.h"
 
@@ -29,6 +30,15 @@ class Uplink
         m_lte->Initialize();
         m_lte->GetDownlinkSpectrumChannel()->AddPropagationLossModel(m_downlinkLoss);
         m_lte->GetUplinkSpectrumChannel()->AddPropagationLossModel(m_uplinkLoss);
+        // Global routing would look for the far end of the gateway's tunnel, which has no channel, and crash.
+        auto gateway = m_epc->GetPgwNode();
+        for (uint32_t i = 0; i < gateway->GetNDevices(); ++i)
+        {
+            if (auto* tunnel = dynamic_cast<ns3::VirtualNetDevice*>(ns3::PeekPointer(gateway->GetDevice(i))))
+            {
+                tunnel->SetIsPointToPoint(false);
+            }
+        }
     }
 
     // `enb` is a bare node at the cell's place: the EPC helper insists on giving it its stack.
@@ -61,10 +71,13 @@ class Uplink
         for (uint32_t i = 1; i < devices.GetN(); ++i)
         {
             auto ipv4 = devices.Get(i)->GetNode()->GetObject<ns3::Ipv4>();
-            ns3::Ipv4StaticRoutingHelper().GetStaticRouting(ipv4)->AddHostRouteTo(
-                ns3::Ipv4Address(address),
-                m_epc->GetUeDefaultGatewayAddress(),
-                ipv4->GetInterfaceForDevice(devices.Get(i)));
+            // For the script's own traffic. Under other routing, routing.h has the same route.
+            if (auto routing = ns3::Ipv4StaticRoutingHelper().GetStaticRouting(ipv4))
+            {
+                routing->AddHostRouteTo(ns3::Ipv4Address(address),
+                                        m_epc->GetUeDefaultGatewayAddress(),
+                                        ipv4->GetInterfaceForDevice(devices.Get(i)));
+            }
         }
     }
 

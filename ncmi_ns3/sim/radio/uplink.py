@@ -1,18 +1,23 @@
 """ns-3's LTE stack and core network, which carry the statuses. See uplink.h."""
 
 import ipaddress
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from ncmi_ns3.errors import InputError
+from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.scenario.sections import Uplink
-from ncmi_ns3.sim.radio import propagation
+from ncmi_ns3.sim.radio import propagation, routing
 from ncmi_ns3.sim.radio.site import Site
-from ncmi_ns3.sim.runtime import attributes, bridge
+from ncmi_ns3.sim.runtime import attributes, bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
 _SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
 # Every phone needs a subframe of its own in each period for its sounding signal.
 _SRS_PERIODS = (40, 80, 160, 320)
+_PULSE_NS = 100 * MS
+_ENDLESS_NS = 10 * SECOND
 
 
 class LteUplink:
@@ -35,7 +40,9 @@ class LteUplink:
             for phone, cell in zip(site.phones, serving, strict=True):
                 self._native.AddPhone(phone, cells[cell])
         self._native.Connect(site.base, int(_SOURCE_ADDRESS))
+        routing.hide(bridge.listed(self.devices()), int(_SOURCE_ADDRESS))
         self._erase(-1)
+        bridge.wake_at(0, self._pulse)
 
     def devices(self) -> Any:
         """A ``NetDeviceContainer``: the base station's, then the phones'."""
@@ -45,16 +52,42 @@ class LteUplink:
         self._erase(stream)
         return 1 + int(self._native.AssignStreams(stream + 1))
 
+    def _pulse(self, now: int) -> int:
+        """LTE never falls idle, and Ctrl-C is noticed only while Python runs."""
+        if now == _ENDLESS_NS and script.has_no_end():
+            script.caution(
+                "Simulator.Stop has not been called, and with an uplink Run does not end by itself"
+            )
+        return now + _PULSE_NS
+
     def _erase(self, stream: int) -> None:
         if self._settings.loss:
             self._native.Erase(bridge.erasures(self._settings.loss, stream))
 
 
 def _check(site: Site) -> None:
+    if glue().NowNs():
+        raise InputError("InstallUplink: ns-3 can build an LTE cell only before the simulation has run")
     if glue().IsAddressTaken(int(_SOURCE_ADDRESS)):
         raise InputError("InstallUplink: a simulation can have one uplink, as ns-3's EPC has fixed addresses")
     if not all(map(glue().HasInternetStack, (site.base, *site.phones))):
         raise InputError("InstallUplink: install an internet stack on the base station and phones first")
+    served = Counter(site.strongest_cells())
+    if (most := max(served.values())) >= _SRS_PERIODS[-1]:
+        raise InputError(f"InstallUplink: {most} phones in a cell; ns-3's LTE takes {_SRS_PERIODS[-1] - 1}")
+    for address in _core_addresses(len(site.phones), len(served)):
+        if glue().IsAddressAllocated(int(address)):
+            raise InputError(
+                f"InstallUplink: {address} is taken, and ns-3's EPC needs it; "
+                "give your devices another subnet, such as 10.2.0.0/16"
+            )
+
+
+def _core_addresses(phones: int, cells: int) -> Iterator[ipaddress.IPv4Address]:
+    """Those that ns-3's EPC helper gives out: to the gateway and phones, then to both ends of each wire."""
+    yield from (ipaddress.IPv4Address("7.0.0.1") + host for host in range(1 + phones))
+    for first, wires in (("10.0.0.5", cells), ("13.0.0.5", 1), ("14.0.0.5", 1)):
+        yield from (ipaddress.IPv4Address(first) + 4 * wire + end for wire in range(wires) for end in (0, 1))
 
 
 def _lte_defaults(site: Site) -> dict[str, Any]:

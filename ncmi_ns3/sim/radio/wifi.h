@@ -84,6 +84,44 @@ IsWifi(ns3::Ptr<ns3::NetDevice> device)
     return bool(ns3::DynamicCast<ns3::WifiNetDevice>(device));
 }
 
+inline bool
+HasMac(ns3::Ptr<ns3::NetDevice> device, const char* type)
+{
+    return IsWifi(device) && MacOf(device)->GetInstanceTypeId().GetName() == type;
+}
+
+inline bool
+LacksAccessPoint(ns3::Ptr<ns3::NetDevice> device)
+{
+    if (!HasMac(device, "ns3::StaWifiMac"))
+    {
+        return false;
+    }
+    auto channel = ns3::DynamicCast<ns3::WifiNetDevice>(device)->GetPhy()->GetChannel();
+    for (size_t i = 0; i < channel->GetNDevices(); ++i)
+    {
+        if (HasMac(channel->GetDevice(i), "ns3::ApWifiMac"))
+        {
+            return false;
+        }
+    }
+    return true;
+}
+
+// By name, since the energy module is seldom loaded and its namespace depends on the version.
+inline bool
+HasBattery(ns3::Ptr<ns3::NetDevice> device)
+{
+    for (auto parts = device->GetNode()->GetAggregateIterator(); parts.HasNext();)
+    {
+        if (parts.Next()->GetInstanceTypeId().GetName().find("EnergySource") != std::string::npos)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Time on the air of a broadcast frame that carries this many IP bytes.
 inline int64_t
 BroadcastAirtimeNs(ns3::Ptr<ns3::NetDevice> device, uint32_t ipBytes)

@@ -5,6 +5,7 @@
 #include "ns3/simulator.h"
 
 #include <cstdint>
+#include <exception>
 #include <string>
 
 // The little that is needed of Python's stable ABI. A callback through cppyy would be compiled anew for
@@ -16,6 +17,7 @@ extern "C"
     void PyErr_Fetch(_object**, _object**, _object**);
     void PyErr_NormalizeException(_object**, _object**, _object**);
     _object* PyErr_Occurred();
+    void PyErr_SetString(_object*, const char*);
     int PyException_SetTraceback(_object*, _object*);
     long long PyLong_AsLongLong(_object*);
     _object* PyLong_FromLongLong(long long);
@@ -39,11 +41,20 @@ enum Event
 };
 
 inline _object* g_onFailure = nullptr;
+inline _object* g_inputError = nullptr;
 
 inline void
-SetFailureHandler(int64_t address)
+SetFailureHandler(int64_t handler, int64_t inputError)
 {
-    g_onFailure = reinterpret_cast<_object*>(address);
+    g_onFailure = reinterpret_cast<_object*>(handler);
+    g_inputError = reinterpret_cast<_object*>(inputError);
+}
+
+// ns-3's fatal errors end in std::terminate.
+inline void
+OnTerminate(uintptr_t function)
+{
+    std::set_terminate(reinterpret_cast<std::terminate_handler>(function));
 }
 
 inline int64_t
@@ -67,6 +78,14 @@ HandOverException()
         Py_DecRef(object);
     }
     ns3::Simulator::Stop();
+}
+
+// Stops the simulation, and has Run raise an InputError.
+inline void
+Complain(const std::string& message)
+{
+    PyErr_SetString(g_inputError, message.c_str());
+    HandOverException();
 }
 
 // Calls the handler with the time, and with the data if there is any. A handler returns an integer.

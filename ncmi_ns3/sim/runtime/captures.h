@@ -1,10 +1,13 @@
 // Capture files that are closed when we say so, and that own up to a failed write.
 #pragma once
 
+#include "ns3/fatal-impl.h"
 #include "ns3/packet.h"
 #include "ns3/pcap-file.h"
 
 #include "bridge.h"
+
+#include <signal.h>
 
 namespace ncmi
 {
@@ -49,5 +52,16 @@ class Capture
     ns3::PcapFile m_file;
     bool m_open = false;
 };
+
+// ns-3's own captures stay open for as long as a script holds their devices. Its one way to reach them is meant
+// for a crash, and so also resets the handler of SIGSEGV.
+inline void
+FlushStockCaptures()
+{
+    struct sigaction handler;
+    sigaction(SIGSEGV, nullptr, &handler);
+    ns3::FatalImpl::FlushStreams();
+    sigaction(SIGSEGV, &handler, nullptr);
+}
 
 } // namespace ncmi

@@ -4,13 +4,15 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+from ncmi_ns3.errors import InputError
+
 _pending: list[BaseException] = []
 # A built-in, which a second Ctrl-C cannot interrupt.
 keep = _pending.append
 
 
 def connect(ns: Any, glue: Any) -> None:
-    glue.SetFailureHandler(id(keep))
+    glue.SetFailureHandler(id(keep), id(InputError))
     for name in ("Run", "Destroy"):
         setattr(ns.Simulator, name, staticmethod(_raising(getattr(ns.Simulator, name))))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.errors import SimulationError
-from ncmi_ns3.sim.runtime import failure
+from ncmi_ns3.sim.runtime import failure, notebook, script
 from ncmi_ns3.sim.runtime.locate import MODULES, Installation, find_ns3, loaded_library_dir
 
 _GLUE = Path(__file__).parents[1] / "glue.h"
@@ -60,6 +60,8 @@ def _load() -> tuple[Any, Installation]:
     if "ns" not in sys.modules:
         _behave_as_stock(cppyy.gbl.ns3)
     failure.connect(cppyy.gbl.ns3, cppyy.gbl.ncmi)
+    script.connect(cppyy.gbl.ns3, glue)
+    notebook.connect(cppyy.gbl.ncmi)
     return cppyy, installation
 
 

@@ -6,6 +6,8 @@
 #include "ns3/inet-socket-address.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-generator.h"
+#include "ns3/ipv4-list-routing.h"
+#include "ns3/ipv4-route.h"
 #include "ns3/ipv4.h"
 #include "ns3/mobility-model.h"
 #include "ns3/node-list.h"
@@ -21,6 +23,8 @@
 
 namespace ncmi
 {
+
+constexpr uint8_t UDP = 17;
 
 // `description` is a type's name, then a line with a name and a line with a value for each attribute.
 inline ns3::ObjectFactory
@@ -109,6 +113,53 @@ AddressOf(ns3::Ptr<ns3::NetDevice> device, bool broadcast)
     }
     auto address = ipv4->GetAddress(interface, 0);
     return (broadcast ? address.GetBroadcast() : address.GetLocal()).Get();
+}
+
+// Out of this device, which has an address, whatever the node's routing says.
+inline ns3::Ptr<ns3::Ipv4Route>
+DirectRoute(ns3::Ptr<ns3::NetDevice> device, uint32_t to)
+{
+    auto route = ns3::Create<ns3::Ipv4Route>();
+    route->SetSource(ns3::Ipv4Address(AddressOf(device, false)));
+    route->SetDestination(ns3::Ipv4Address(to));
+    route->SetGateway(ns3::Ipv4Address::GetAny());
+    route->SetOutputDevice(device);
+    return route;
+}
+
+inline std::string
+NamesOf(ns3::Ptr<ns3::Ipv4RoutingProtocol> protocol)
+{
+    auto* list = dynamic_cast<ns3::Ipv4ListRouting*>(ns3::PeekPointer(protocol));
+    std::string names = protocol && !list ? protocol->GetInstanceTypeId().GetName() : "";
+    int16_t priority;
+    for (uint32_t i = 0; list && i < list->GetNRoutingProtocols(); ++i)
+    {
+        names += " " + NamesOf(list->GetRoutingProtocol(i, priority));
+    }
+    return names;
+}
+
+// The types of the routing protocols on the device's node, with spaces between.
+inline std::string
+RoutingOf(ns3::Ptr<ns3::NetDevice> device)
+{
+    auto ipv4 = device->GetNode()->GetObject<ns3::Ipv4>();
+    return ipv4 ? NamesOf(ipv4->GetRoutingProtocol()) : "";
+}
+
+// False for a node that Simulator::Destroy has disposed of.
+inline bool
+IsLive(ns3::Ptr<ns3::Node> node)
+{
+    return node && node->GetId() < ns3::NodeList::GetNNodes() && ns3::NodeList::GetNode(node->GetId()) == node;
+}
+
+// Whether an Ipv4AddressHelper has given it out, and so would abort on giving it again.
+inline bool
+IsAddressAllocated(uint32_t address)
+{
+    return ns3::Ipv4AddressGenerator::IsAddressAllocated(ns3::Ipv4Address(address));
 }
 
 inline bool

@@ -1,0 +1,63 @@
+"""What can be settled only when the simulation runs, since a script builds its network in any order."""
+
+import ipaddress
+from pathlib import Path
+from typing import Any
+
+from ncmi_ns3.errors import InputError
+from ncmi_ns3.protocol import wire
+from ncmi_ns3.protocol.session import NEVER
+from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.radio import routing
+from ncmi_ns3.sim.runtime import bridge, script
+from ncmi_ns3.sim.runtime.loader import glue
+
+_BATTERY = Path(__file__).parents[1] / "radio/battery.h"
+
+
+def prepare_at_run(transfer: Transfer) -> None:
+    def prepare(_: int) -> int:
+        routing.hide(transfer.links.mbms)
+        for device in transfer.links.wifi:
+            if glue().HasBattery(device):
+                bridge.keep(glue(_BATTERY).BatteryGuard(device))
+        return NEVER
+
+    bridge.wake_at(glue().NowNs(), prepare)
+
+
+def check_phone(transfer: Transfer, index: int) -> None:
+    """When its application starts. Each of these faults would pass for a bad radio channel."""
+    links, content = transfer.links, transfer.settings.content
+    bearer, wifi = links.mbms[1 + index], links.wifi[index]
+    name = f"device {index} (node {wifi.GetNode().GetId()})"
+    routing.check([bearer])
+    ours, base = address_of(bearer, broadcast=True), address_of(links.mbms[0], broadcast=True)
+    if ours != base:
+        raise InputError(
+            f"{name} listens on the bearer to {ipaddress.IPv4Address(ours)}, but the base station sends to "
+            f"{ipaddress.IPv4Address(base)}; give all the bearer's devices addresses of one subnet"
+        )
+    if glue().LacksAccessPoint(wifi):
+        raise InputError(
+            f"{name} is a WiFi station with no access point on its channel, so it cannot broadcast; "
+            "use ns3::AdhocWifiMac"
+        )
+    if glue().AddressOf(links.wifi[0], True) not in (0, address_of(wifi, broadcast=True)):
+        script.caution(f"{name} is in another WiFi subnet than device 0, so neither hears the other")
+    if wifi.GetMtu() < (
+        size := wire.repair_bytes(content.packet_bytes, content.generation) + wire.IP_UDP_BYTES
+    ):
+        script.caution(
+            f"{name} has a WiFi MTU of {wifi.GetMtu()}, so repairs of {size} bytes are cut into fragments, "
+            "which the protocol's timing does not allow for; lower content.packet_bytes"
+        )
+
+
+def address_of(device: Any, broadcast: bool = False) -> int:
+    address = int(glue().AddressOf(device, broadcast))
+    if not address:
+        raise InputError(
+            f"device {device.GetIfIndex()} of node {device.GetNode().GetId()} has no IPv4 address"
+        )
+    return address
