@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ncmi_ns3.errors import InputError
+
 if TYPE_CHECKING:
     from ncmi_ns3.runs.run import Result
 
@@ -43,12 +45,19 @@ def run(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in DIR.")] = False,
     traces: Annotated[bool, typer.Option(help="Write captures, flows and events.")] = True,
+    rng_run: Annotated[int | None, typer.Option("--RngRun", metavar="N", help="As --set run=N.")] = None,
+    rng_seed: Annotated[int | None, typer.Option("--RngSeed", metavar="N", help="As --set seed=N.")] = None,
 ) -> None:
     """Deliver content with each scheme in ns-3, and compare them."""
     from ncmi_ns3.runs.folder import free_name
     from ncmi_ns3.scenario import Scenario, parse_assignments
 
     values = parse_assignments(assignments or [])
+    for option, key, number in (("--RngRun", "run", rng_run), ("--RngSeed", "seed", rng_seed)):
+        if number is not None:
+            if key in map(str.lower, values):
+                raise InputError(f"{option} and --set {key} are the same setting; give one")
+            values[key] = number
     settings = Scenario.load(scenario, values) if scenario else Scenario().with_values(values)
     from ncmi_ns3.runs.run import simulate
 
