@@ -63,7 +63,8 @@ class BatteryGuard
         int64_t leftNs = ns3::Simulator::GetDelayLeft(m_model->*MemberOf(EmptyEvent{})).GetNanoSeconds();
         if (leftNs > 0 && leftNs <= JUST_BEFORE_NS)
         {
-            m_model->GetMaximumTimeInState(ns3::WifiPhyState::IDLE); // reads the battery
+            using State = decltype(m_model->GetCurrentState()); // whose namespace depends on the version
+            m_model->GetMaximumTimeInState(State::IDLE); // reads the battery
         }
         int64_t waitNs = leftNs > JUST_BEFORE_NS ? std::min(leftNs / 4, LONGEST_WAIT_NS) : LONGEST_WAIT_NS;
         ns3::Simulator::Schedule(ns3::NanoSeconds(waitNs), CallOf<&BatteryGuard::Look>(this));

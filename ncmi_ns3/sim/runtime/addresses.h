@@ -1,10 +1,10 @@
 // Foresees the collision on which Ipv4AddressHelper aborts.
 #pragma once
 
-#include "ns3/ipv4-address-generator.h"
 #include "ns3/ipv4-address-helper.h"
 
 #include "members.h"
+#include "objects.h"
 
 namespace ncmi
 {
@@ -36,7 +36,7 @@ FirstCollision(const ns3::Ipv4AddressHelper& helper, const ns3::NetDeviceContain
     for (uint32_t i = 0; shift < 32 && i < devices.GetN(); ++i)
     {
         uint32_t address = helper.*MemberOf(HelperNetwork{}) << shift | (helper.*MemberOf(HelperHost{}) + i);
-        if (ns3::Ipv4AddressGenerator::IsAddressAllocated(ns3::Ipv4Address(address)))
+        if (address && IsAddressAllocated(address))
         {
             return address;
         }

@@ -159,7 +159,9 @@ IsLive(ns3::Ptr<ns3::Node> node)
 inline bool
 IsAddressAllocated(uint32_t address)
 {
-    return ns3::Ipv4AddressGenerator::IsAddressAllocated(ns3::Ipv4Address(address));
+    // ns-3.37 answers the wrong way round, so compare with an address that is never given out.
+    return ns3::Ipv4AddressGenerator::IsAddressAllocated(ns3::Ipv4Address(address)) !=
+           ns3::Ipv4AddressGenerator::IsAddressAllocated(ns3::Ipv4Address(0xFFFFFFFE));
 }
 
 inline bool
