@@ -4,6 +4,7 @@ import json
 import socket
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -44,6 +45,17 @@ def test_dask_gives_the_same_rows_with_no_shared_disk_though_a_worker_is_killed(
     _, err = running.communicate(timeout=PATIENCE_S)
     assert running.returncode == 0, err
     assert study.table() == study.expected()
+
+    # A run that lasts is left alone while its sweep lives, and ended when that is gone.
+    study.allow(0)
+    running = study.start(
+        "--scheduler", address, "--set", "seed=2", "--set", "content.file=/proc/self/cwd/clip.bin"
+    )
+    (runner,) = study.held(running)
+    time.sleep(dask_pool._ASKING_S + 1)
+    assert is_alive(runner.pid)
+    running.kill()
+    wait_for(lambda: not is_alive(runner.pid))
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

@@ -26,6 +26,8 @@ CONNECT_S = 10
 #: How long a sweep waits while the cluster has no worker.
 PATIENCE_S = 300
 _CENSUS_S = 1
+# A run that lasts asks this often whether it is still wanted.
+_ASKING_S = 2
 
 _this_thread = threading.local()
 
@@ -137,18 +139,35 @@ class _Parcel:
             return Path(self._folder.name, self._name)
 
 
+class _Wanted:
+    """Whether the scheduler still has this task on this worker. Dask cannot interrupt one that has begun."""
+
+    def __init__(self, worker: str, key: object) -> None:
+        self._worker, self._key = worker, key
+        self._asked_at = time.monotonic()
+
+    def __call__(self) -> bool:
+        if time.monotonic() < self._asked_at + _ASKING_S:
+            return True
+        try:
+            return self._key in distributed.get_client().processing([self._worker])[self._worker]
+        except (OSError, KeyError):  # the scheduler is gone, or has given this worker up
+            return False
+        finally:
+            self._asked_at = time.monotonic()
+
+
 def _run(pickled: bytes, parcel: _Parcel | None) -> bytes:
     """On a Dask worker. Jobs and answers travel pickled, so that the scheduler need not understand them."""
     job: Job = pickle.loads(pickled)
     host = distributed.get_worker()
-    task = host.state.tasks[host.get_current_task()]
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()
     try:
         if parcel:
             here = {"content.file": parcel.unpack(host.local_directory)}
             job = dataclasses.replace(job, scenario=job.scenario.with_values(here))
-        return pickle.dumps(_this_thread.worker.run(job, lambda: task.state != "cancelled"))
+        return pickle.dumps(_this_thread.worker.run(job, _Wanted(host.address, host.get_current_task())))
     except (InputError, SimulationError) as error:
         return pickle.dumps(error)
     except CancelledError:
