@@ -1,6 +1,7 @@
 """A sweep's folder as a table, with means and paired differences and their 95% intervals."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,10 +26,24 @@ class Sweep:
     """The swept scenario keys, each a column of ``results``."""
     results: pd.DataFrame = field(repr=False)
     """results.csv: a row per grid point, run and scheme."""
+    together: tuple[str, ...] = ()
+    """Those of ``keys`` that ``sweep.points`` set. Their values go together, and form no product."""
 
     @property
     def schemes(self) -> tuple[str, ...]:
         return tuple(self.results["scheme"].unique())
+
+    @property
+    def axes(self) -> list[tuple[str, ...]]:
+        """The keys, in groups that vary independently of each other."""
+        return [self.together] * bool(self.together) + [
+            (key,) for key in self.keys if key not in self.together
+        ]
+
+    def varying(self, keys: Iterable[str], scheme: str | None = None) -> list[str]:
+        """Those of these keys that have several values, in one scheme's rows or in all."""
+        rows = self.results if scheme is None else self.results[self.results["scheme"] == scheme]
+        return [key for key in keys if rows[key].nunique(dropna=False) > 1]
 
     def means(self, measure: str = "total_ms") -> pd.DataFrame:
         """A row per grid point and scheme: ``mean``, and Student's 95% interval from ``low`` to ``high``.
@@ -51,12 +66,17 @@ class Sweep:
 
         Schemes in one run share positions and random streams, so this interval is the one that says whether
         they differ. Of the ``runs``, ``n`` have the measure for both schemes.
+
+        Where ``sweep.points`` gives schemes settings of their own, a row is paired with the baseline's that
+        agrees with it in every key of which the baseline has several values. With none such, ``n`` is 0.
         """
         if baseline is not None and baseline not in self.schemes:
             raise ValueError(f"baseline is {baseline!r}; it must be one of {', '.join(self.schemes)}")
-        pair = list(dict.fromkeys([*self.keys, "seed", "run"]))
-        rows = self.results[[*pair, "scheme"]].assign(value=self._values(measure))
+        place = list(dict.fromkeys([*self.keys, "seed", "run"]))
+        rows = self.results[[*place, "scheme"]].assign(value=self._values(measure))
         is_baseline = rows["scheme"].isin(self.schemes[:1] if baseline is None else [baseline])
+        own = {key for key in self.together if rows.loc[is_baseline, key].nunique(dropna=False) == 1}
+        pair = [key for key in place if key not in own or key == "seed"]
         reference = rows.loc[is_baseline, [*pair, "value"]].rename(columns={"value": "reference"})
         paired = rows[~is_baseline].merge(reference, on=pair, how="left")
         difference = paired["value"] - paired["reference"]
@@ -84,6 +104,9 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     folder = Path(folder)
     manifest = read_manifest(folder, "sweep")
     keys = manifest.names("keys")
+    together = manifest.names("together") if "together" in manifest.values else ()
+    if not set(together) <= set(keys):
+        raise TraceError(f"{manifest.path}: together is {list(together)!r:.60}; expected some of keys")
     path = folder / "results.csv"
     kinds = dict.fromkeys(keys, "setting") | {"error": "string"} | SUMMARY
     results = read_table(path, kinds, ("scheme", "run"), manifest.values["format"])
@@ -95,4 +118,4 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
         row = results.loc[doubled, list(dict.fromkeys([*keys, "run", "scheme"]))].iloc[0]
         place = ", ".join(f"{name} = {value}" for name, value in row.items())
         raise TraceError(f"{path}: this run is there twice: {place}")
-    return Sweep(folder, keys, results)
+    return Sweep(folder, keys, results, together)

@@ -55,7 +55,7 @@ class Campaign:
 
     def _review(self, runs: Mapping[str, Sequence[int]]) -> Iterator[tuple[str, Sequence[int]]]:
         for point, had in runs.items():
-            wanted, narrow = precision.review(self._store, self._grid, point, had)
+            wanted, narrow = precision.review(self._store, self._grid, self._points[point], had)
             if len(wanted) > len(had):
                 yield point, wanted
             elif not narrow:
@@ -69,7 +69,8 @@ class Campaign:
                 finished = {
                     key for key in finished if (self._store.folder / export.traces_path(key)).is_dir()
                 }
-            keys = [RowKey(point, run, scheme) for run in numbers for scheme in self._schemes]
+            schemes = self._points[point].schemes
+            keys = [RowKey(point, run, scheme) for run in numbers for scheme in schemes]
             missing += [key for key in keys if key not in finished]
             self._tally.reused += len(finished.intersection(keys))
         # Every point's first run comes first, so that a setting which ns-3 refuses is found at once.

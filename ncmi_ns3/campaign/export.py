@@ -33,7 +33,9 @@ def describe(grid: Grid) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "keys": grid.keys,
-        "schemes": grid.base.schemes,
+        "schemes": grid.schemes,
+        "schemes_at": {point.id: point.schemes for point in grid.points if point.schemes != grid.schemes},
+        "together": grid.together,
         "columns": [*columns, "traces"] if grid.options.traces else columns,
         "options": grid.options.model_dump(),
         "content": {str(file.path): file.sha256 for file in sorted(grid.files, key=lambda file: file.path)},
@@ -44,9 +46,10 @@ def describe(grid: Grid) -> dict[str, Any]:
 def rows(store: Store) -> Iterator[dict[str, Any]]:
     """In the order of the grid, whatever order they arrived in."""
     columns, schemes = store.fact("columns"), store.fact("schemes")
+    schemes_at = store.fact("schemes_at", {})
     for point, cells, runs in store.grid():
         outcomes = store.outcomes(point)
-        for key in (RowKey(point, run, scheme) for run in runs for scheme in schemes):
+        for key in (RowKey(point, run, scheme) for run in runs for scheme in schemes_at.get(point, schemes)):
             outcome = outcomes.get(key, NOT_RUN)
             row = {
                 **(outcome.row or {}),
@@ -73,6 +76,8 @@ def to_frame(store: Store) -> "pd.DataFrame":
 
 def write_tables(store: Store) -> None:
     facts = {name: store.fact(name) for name in ("keys", "schemes", "options", "content")}
+    if together := store.fact("together", []):
+        facts["together"] = together
     # Rows keep the meaning that they had when they were made, and so their format.
     manifest = {"format": store.fact("format", 1), "kind": "sweep", **store.fact("code"), **facts}
     with (

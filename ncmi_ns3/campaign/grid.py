@@ -6,14 +6,14 @@ import json
 import math
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.campaign.options import MOST_ROWS, Options, read_options
 from ncmi_ns3.campaign.provenance import ContentFile, digest_of
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.scenario import Scenario, messages
+from ncmi_ns3.scenario import Scenario, messages, spelling
 
 MOST_POINTS = 10_000
 # A run's traces travel from its worker in one piece, and are a few times this size.
@@ -36,6 +36,10 @@ class Point:
     def id(self) -> str:
         return digest_of(self.settings)[:24]
 
+    @property
+    def schemes(self) -> tuple[str, ...]:
+        return self.scenario.schemes
+
     def __str__(self) -> str:
         return _named(self.cells) or "the scenario"
 
@@ -47,6 +51,13 @@ class Grid:
     points: tuple[Point, ...]
     #: The run numbers that every point has. With ``options.precision``, later ones may follow.
     runs: Sequence[int]
+    #: The keys that ``sweep.points`` sets, whose values form no product.
+    together: tuple[str, ...]
+
+    @property
+    def schemes(self) -> tuple[str, ...]:
+        """Those that any point runs."""
+        return tuple(dict.fromkeys(scheme for point in self.points for scheme in point.schemes))
 
     @property
     def keys(self) -> list[str]:
@@ -65,32 +76,55 @@ def make_grid(scenario: Scenario) -> Grid:
     base = scenario.with_values({"sweep": {}})
     if "schemes" in axes:
         base = base.with_values({"schemes": axes.pop("schemes")})
+    settings = [_setting(n, point, axes) for n, point in enumerate(axes.pop("points", [{}]), 1)]
+    together = tuple(dict.fromkeys(key for setting in settings for key in setting if key != "schemes"))
     listed = axes.pop("run", None)
     if listed and (scenario.sweep.get("runs") or options.precision):
         raise InputError("sweep.run lists the runs, so it goes with neither sweep.runs nor sweep.precision")
 
-    count = math.prod(map(len, axes.values()))
+    count = len(settings) * math.prod(map(len, axes.values()))
     most_runs = len(listed) if listed else options.max_runs if options.precision else options.runs
     if count > MOST_POINTS:
         raise InputError(f"sweep: the grid has {count:,} points; at most {MOST_POINTS:,}")
-    if count * most_runs * len(base.schemes) > MOST_ROWS:
+    chosen = [{key: setting[key] for key in setting.keys() & {"schemes"}} for setting in settings]
+    schemes = [len(_checked(base, choice).schemes if choice else base.schemes) for choice in chosen]
+    if count // len(settings) * most_runs * sum(schemes) > MOST_ROWS:
         raise InputError(
             f"sweep: {count:,} points × {most_runs:,} {'max_runs' if options.precision else 'runs'} × "
-            f"{len(base.schemes)} schemes; at most {MOST_ROWS:,} rows"
+            f"{max(schemes)} schemes; at most {MOST_ROWS:,} rows"
         )
     runs = [_checked(base, {"run": run}).run for run in listed or [base.run + most_runs - 1]]
     if len(set(runs)) < len(runs):
         raise InputError("sweep.run: a run is listed twice")
-    points = _points(base, axes)
+    points = _points(base, settings, together, axes)
     if options.traces:
         _check_traceable(points)
-    return Grid(base, options, points, runs if listed else range(base.run, base.run + options.runs))
+    return Grid(base, options, points, runs if listed else range(base.run, base.run + options.runs), together)
+
+
+def _check_key(key: str, place: str, others: Iterable[str] = ()) -> None:
+    names = [*others, *(name for name in Scenario.key_names() if name not in ("attributes", "sweep"))]
+    if key not in names and not key.startswith("attributes."):
+        raise InputError(f"{place}{messages.unknown_key(key, names)}")
+
+
+def _setting(number: int, point: Any, axes: Mapping[str, Any]) -> dict[str, Any]:
+    """An entry of ``sweep.points``, by dotted key."""
+    place = f"sweep.points, entry {number}: "
+    if not isinstance(point, Mapping):
+        raise InputError(f'{place}{reprlib.repr(point)}: expected a table such as {{"cellular.mcs" = 12}}')
+    setting = spelling.flatten(point)
+    for key in setting:
+        if key == "run" or key in Options.model_fields:
+            raise InputError(f"{place}{key} is the same for all points; give it as sweep.{key}")
+        _check_key(key, place)
+        if key in axes:
+            raise InputError(f"{place}{key} is also swept by sweep.{key}; give it in one place")
+    return setting
 
 
 def _axis(key: str, values: Any) -> list[Any]:
-    names = [name for name in Scenario.key_names() if name not in ("attributes", "sweep")]
-    if key not in names and not key.startswith("attributes."):
-        raise InputError(f"sweep.{messages.unknown_key(key, [*Options.model_fields, *names])}")
+    _check_key(key, "sweep.", [*Options.model_fields, "points"])
     if hasattr(values, "tolist"):  # numpy's arrays
         values = values.tolist()
     if isinstance(values, set | frozenset):
@@ -109,22 +143,30 @@ def _checked(base: Scenario, values: Mapping[str, Any]) -> Scenario:
         raise InputError(f"sweep, at {_named(values)}: {error}") from None
 
 
-def _points(base: Scenario, axes: Mapping[str, list[Any]]) -> tuple[Point, ...]:
+def _points(
+    base: Scenario, listed: Sequence[dict[str, Any]], together: Sequence[str], axes: Mapping[str, list[Any]]
+) -> tuple[Point, ...]:
     scenarios = [
-        _checked(base, dict(zip(axes, values, strict=True))) for values in itertools.product(*axes.values())
+        _checked(base, setting | dict(zip(axes, values, strict=True)))
+        for setting, *values in itertools.product(listed, *axes.values())
     ]
     read = functools.cache(ContentFile.read)
     points: dict[str, Point] = {}
     for scenario in scenarios:
         settings = scenario.model_dump(exclude={"schemes", "run", "sweep"})
-        cells = {key: _cell(_look_up(settings, key)) for key in axes}
+        cells = {key: _cell(_look_up(settings, key)) for key in (*together, *axes)}
         content = read(scenario.content.file) if scenario.content.file else None
         settings["content"]["file"] = content and content.sha256
         point = Point(scenario, cells, content, json.dumps(settings, sort_keys=True))
-        if (twin := points.setdefault(point.id, point)) is not point:
+        if (twin := points.setdefault(point.id, point)) is point:
+            continue
+        if twin.cells == cells and set(twin.schemes).isdisjoint(point.schemes):
+            both = twin.scenario.with_values({"schemes": twin.schemes + point.schemes})
+            points[point.id] = replace(twin, scenario=both)
+        else:
             # Its rows would count twice, and pass for independent samples.
             cause = f"{point} comes up twice" if twin.cells == cells else f"{twin} and {point} are the same"
-            if "content.packets" in axes and content:
+            if "content.packets" in cells and content:
                 cause += "; content.file decides content.packets"
             raise InputError(f"sweep: {cause}")
     return tuple(points.values())

@@ -71,7 +71,7 @@ def run_sweep(
     scenario, left_out = with_environment(scenario)
     warn(left_out)
     grid = make_grid(scenario)
-    schemes = [pack_scheme(name) for name in grid.base.schemes]
+    schemes = [pack_scheme(name) for name in grid.schemes]
     if grid.options.traces and out is None:
         raise InputError("sweep.traces needs a folder to write them to")
     code = Code.installed()

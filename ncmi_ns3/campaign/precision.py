@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from ncmi_ns3.campaign.grid import Grid
+from ncmi_ns3.campaign.grid import Grid, Point
 from ncmi_ns3.campaign.options import FEWEST_RUNS_FOR_PRECISION
 from ncmi_ns3.campaign.store import Store
 from ncmi_ns3.campaign.workers.job import RowKey
@@ -24,7 +24,7 @@ def is_narrow(values: Sequence[float], precision: float) -> bool:
     return half_width <= precision * abs(statistics.fmean(values))
 
 
-def review(store: Store, grid: Grid, point: str, runs: Sequence[int]) -> tuple[Sequence[int], bool]:
+def review(store: Store, grid: Grid, point: Point, runs: Sequence[int]) -> tuple[Sequence[int], bool]:
     """The runs that a point should have next, and whether these already give every scheme's interval.
 
     Only these runs count, though the store may hold more. So a sweep ends with the same table however many
@@ -33,10 +33,10 @@ def review(store: Store, grid: Grid, point: str, runs: Sequence[int]) -> tuple[S
     options = grid.options
     if options.precision is None:
         return runs, True
-    outcomes = store.outcomes(point)
+    outcomes = store.outcomes(point.id)
     wide = []
-    for scheme in grid.base.schemes:
-        rows = (outcomes[RowKey(point, run, scheme)].row or {} for run in runs)
+    for scheme in point.schemes:
+        rows = (outcomes[RowKey(point.id, run, scheme)].row or {} for run in runs)
         values = [float(value) for row in rows if (value := row.get(options.precision_of)) is not None]
         if not is_narrow(values, options.precision):
             wide.append(values)

@@ -57,13 +57,19 @@ def sweep(
 
 def _read(path: Path | None, assignments: list[str]) -> "Scenario":
     from ncmi_ns3.scenario import Scenario, parse_assignments
-    from ncmi_ns3.scenario.spelling import sweep_key
+    from ncmi_ns3.scenario.spelling import flatten, sweep_key
 
     if path is None and not assignments:
         raise InputError("give a scenario file with a [sweep] table, or --set sweep.runs=30")
     values = parse_assignments(assignments)
     scenario = Scenario.load(path, values) if path else Scenario().with_values(values)
+    points = scenario.sweep.get("points")
+    tables = (
+        [flatten(point) for point in points if isinstance(point, dict)] if isinstance(points, list) else []
+    )
     for key in values:
+        if tables and all(sweep_key(key) in table for table in tables):
+            raise InputError(f"--set {key}: every entry of sweep.points would replace it")
         if sweep_key(key) in scenario.sweep:
             raise InputError(
                 f"--set {key}: the sweep's values would replace it; use --set 'sweep.{key}=[...]'"

@@ -131,3 +131,7 @@ def _anchor(table: dict[str, Any], prefix: str, folder: Path, files: list[str]) 
             table[key] = [resolve(name) for name in value] if isinstance(value, list) else resolve(value)
         elif isinstance(value, dict):
             _anchor(value, f"{dotted}.", folder, files)
+        elif dotted == "sweep.points" and isinstance(value, list):
+            for point in value:
+                if isinstance(point, dict):
+                    _anchor(point, "", folder, files)

@@ -65,7 +65,7 @@ def _value(key: str, value: Any) -> Any:
         if key == "attributes":
             return dict(value)
         if key == "sweep":
-            return _flat(value, "")
+            return flatten(value)
         inner = _lowered(value, f"{key}.")
         return {name: _value(f"{key}.{name}", item) for name, item in inner.items() if item is not None}
     if isinstance(value, set | frozenset):
@@ -83,13 +83,13 @@ def _path(value: Any) -> Any:
     return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111  (Path's raises for an unknown user)
 
 
-def _flat(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """In ``[sweep]``, ``cellular.mcs = [...]`` and ``"cellular.mcs" = [...]`` are the same."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
         name = sweep_key(f"{prefix}{key}")
         for dotted, item in (
-            _flat(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
+            flatten(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
         ).items():
             if dotted in flat:
                 raise InputError(f"sweep.{dotted}: given twice")

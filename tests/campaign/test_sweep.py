@@ -61,7 +61,7 @@ def test_only_what_is_missing_is_done_as_the_grid_grows_and_shrinks(pool, tmp_pa
     pd.testing.assert_frame_equal(tables[0], tables[3])
     pd.testing.assert_frame_equal(tables[4], run(grown))
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert (manifest["format"], manifest["kind"]) == (1, "sweep")
+    assert (manifest["format"], manifest["kind"]) == (2, "sweep")
     assert manifest["keys"] == ["wifi.rate_mbps", "cellular.mcs"]
 
 

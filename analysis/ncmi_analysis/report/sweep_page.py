@@ -7,13 +7,14 @@ from functools import partial
 import pandas as pd
 
 from ncmi_analysis import plots
-from ncmi_analysis.plots.sweeps import slant_height_in
+from ncmi_analysis.plots.sweeps import slant_height_in, x_values
 from ncmi_analysis.report.figures import Layout, Panel, Plot, render
 from ncmi_analysis.report.page import Page, Section, Table, cell, counted, warnings_of
 from ncmi_analysis.sweep import Sweep
 
 MOST_PANELS = 12
 MOST_ROWS = 1000
+_MOST_LINES = 8
 _MOST_ERRORS, _MOST_WARNINGS = 5, 8
 _UNFINISHED = "Runs that did not complete count with all that they sent in vain."
 _MEASURES = {
@@ -73,6 +74,10 @@ def _sections(sweep: Sweep) -> list[Section]:
     shown = ""
     if len(views) > MOST_PANELS:
         shown = f" The plots show {MOST_PANELS} of {len(views):,} settings of the other keys."
+    if _points_as_lines(sweep):
+        for scheme in sweep.schemes:
+            if own := sweep.varying(sweep.together, scheme):
+                shown += f" In brackets after {scheme}: {', '.join(own)}."
 
     def figure(name: str, plot: Callable[..., pd.DataFrame], measure: str, data: pd.DataFrame) -> Plot:
         panels = [
@@ -94,6 +99,8 @@ def _sections(sweep: Sweep) -> list[Section]:
             "that both completed. Below zero is faster. An interval that holds zero leaves the order open; "
             "intervals are not corrected for being many."
         )
+        if _has_own_settings(sweep):
+            text += _pairing(sweep)
         plot = figure("total_ms_differences", plots.plot_differences, "total_ms", data)
         sections.append(Section("Paired differences", text, [plot, _table(sweep, data, "difference (ms)")]))
     if not sweep.results["completed"].all():
@@ -105,24 +112,47 @@ def _sections(sweep: Sweep) -> list[Section]:
     return sections
 
 
-def _x_key(sweep: Sweep) -> str:
-    """The key for the x axis: a numeric one if there is one, with as many values as possible."""
-    results = sweep.results
-    return max(
-        sweep.keys,
-        key=lambda key: (
-            results[key].nunique() > 1 and pd.api.types.is_numeric_dtype(results[key]),
-            results[key].nunique(),
-        ),
-    )
+def _pairing(sweep: Sweep) -> str:
+    baseline = sweep.schemes[0]
+    row = sweep.results[sweep.results["scheme"] == baseline].iloc[0]
+    matched = sweep.varying(sweep.together, baseline)
+    own = {key: row[key] for key in sweep.varying(sweep.together) if key not in matched}
+    text = f" Schemes have settings of their own: {baseline} has {_title(own)} throughout." if own else ""
+    if matched:
+        text += f" A point has no difference unless {baseline} was run with its {', '.join(matched)}."
+    return text
+
+
+def _has_own_settings(sweep: Sweep) -> bool:
+    """Whether some point runs only some of the schemes."""
+    if not sweep.together:
+        return False
+    at_points = sweep.results.groupby(list(sweep.together), dropna=False)["scheme"].nunique()
+    return bool((at_points < len(sweep.schemes)).any())
+
+
+def _points_as_lines(sweep: Sweep) -> bool:
+    """Schemes with settings of their own belong in one panel, against another key, if they are few enough."""
+    lines = len(sweep.results[[*sweep.together, "scheme"]].drop_duplicates())
+    others = sweep.varying(key for key in sweep.keys if key not in sweep.together)
+    return _has_own_settings(sweep) and bool(others) and lines <= _MOST_LINES
+
+
+def _x_keys(sweep: Sweep) -> tuple[str, ...]:
+    """The keys for the x axis: a numeric one if there is one, with as many values as possible."""
+
+    def merit(axis: tuple[str, ...]) -> tuple[bool, int]:
+        values = x_values(sweep, sweep.results, axis)
+        return values.nunique() > 1 and pd.api.types.is_numeric_dtype(values), values.nunique()
+
+    return max(sweep.axes[_points_as_lines(sweep) :], key=merit, default=("scheme",))
 
 
 def _views(sweep: Sweep) -> list[dict[str, object]]:
     """The values that the keys off the x axis have in each panel."""
-    if len(sweep.keys) < 2:
+    in_panel = (*_x_keys(sweep), *(sweep.together if _points_as_lines(sweep) else ()))
+    if not (others := [key for key in sweep.keys if key not in in_panel]):
         return [{}]
-    x_key = _x_key(sweep)
-    others = [key for key in sweep.keys if key != x_key]
     settings = sweep.results[others].drop_duplicates().itertuples(index=False)
     return [dict(zip(others, values, strict=True)) for values in settings]
 
@@ -132,7 +162,7 @@ def _title(at: dict[str, object]) -> str:
 
 
 def _layout(sweep: Sweep, views: list[dict[str, object]]) -> Layout:
-    labels = sweep.results[_x_key(sweep) if sweep.keys else "scheme"].drop_duplicates()
+    labels = x_values(sweep, sweep.results, _x_keys(sweep)).drop_duplicates()
     slant_in = 0.0 if pd.api.types.is_numeric_dtype(labels) else slant_height_in(list(map(cell, labels)))
     columns = 1 if max(len(_title(at)) for at in views) > 55 else 2
     return Layout(2.3 if len(views) == 1 else 1.7, columns, left=0.7, bottom=0.42 + slant_in)
