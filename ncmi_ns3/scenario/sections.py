@@ -81,10 +81,13 @@ class Cellular(Section):
     other_cells_m: tuple[Point, ...] = Field((), max_length=60)
     loss: Probability | tuple[Probability, ...] | None = None
     wants: tuple[tuple[Index, ...], ...] | None = Field(None, min_length=1, max_length=MOST_DEVICES)
+    scheduling_period_ms: Literal[10, 20, 40, 80, 160, 320, 640, 1280, 2560, 5120, 10240] | None = None
+    core_delay_ms: float = Field(0.0, ge=0, le=1000)
 
 
 class Uplink(Section):
     loss: Probability = 0.0
+    request_period_ms: Literal[1, 2, 5, 10, 20, 40, 80] | None = None
 
 
 class Wifi(Section):

@@ -108,10 +108,10 @@ class Bearer
         m_base.device->cell = address;
     }
 
-    // An `erasure` of 0 or more is the chance of losing each IP packet, in place of radio errors.
-    void AddDevice(ns3::Ptr<ns3::Node> node, double noiseFigureDb, const std::string& fading, double erasure)
+    // `reception` says what the device loses, and must outlive the bearer.
+    void AddDevice(ns3::Ptr<ns3::Node> node, double noiseFigureDb, Reception* reception)
     {
-        Receiver& receiver = *m_receivers.emplace_back(std::make_unique<Receiver>(this, node, fading, erasure));
+        Receiver& receiver = *m_receivers.emplace_back(std::make_unique<Receiver>(this, node, reception));
         auto phy = receiver.phy;
         phy->SetNoisePowerSpectralDensity(
             ns3::LteSpectrumValueHelper::CreateNoisePowerSpectralDensity(EARFCN,
@@ -119,7 +119,7 @@ class Bearer
                                                                          noiseFigureDb));
         phy->SetHarqPhyModule(ns3::Create<ns3::LteHarqPhy>()); // unused, but dereferenced unchecked
         phy->SetTransmissionMode(0);
-        phy->SetAttribute("DataErrorModelEnabled", ns3::BooleanValue(false)); // BlockErrors applies it
+        phy->SetAttribute("DataErrorModelEnabled", ns3::BooleanValue(false)); // Reception applies it
         auto sinr = ns3::Create<ns3::LteChunkProcessor>();
         sinr->AddCallback(CallbackOf<&Receiver::OnSinr>(&receiver));
         phy->AddDataSinrChunkProcessor(sinr);
@@ -157,9 +157,7 @@ class Bearer
         int64_t next = stream;
         for (auto& receiver : m_receivers)
         {
-            receiver->erasures.AssignStreams(next);
-            receiver->errors.AssignStreams(next + Erasures::STREAMS);
-            next += Erasures::STREAMS + BlockErrors::STREAMS;
+            next += receiver->reception->AssignStreams(next);
         }
         return next - stream;
     }
@@ -184,12 +182,10 @@ class Bearer
   private:
     struct Receiver : Radio
     {
-        Receiver(Bearer* bearer, ns3::Ptr<ns3::Node> node, const std::string& fading, double erasure)
+        Receiver(Bearer* bearer, ns3::Ptr<ns3::Node> node, Reception* reception)
             : Radio(node, bearer->m_carrier.channel),
               bearer(bearer),
-              radioErrors(erasure < 0),
-              errors(fading, bearer->m_base.phy->GetMobility(), phy->GetMobility()),
-              erasures(erasure)
+              reception(reception)
         {
         }
 
@@ -203,7 +199,7 @@ class Bearer
         void OnSinr(const ns3::SpectrumValue& sinr)
         {
             bool exposed = bearer->m_fate == EXPOSED || bearer->m_fate == OTHER_TRAFFIC;
-            blockLost = radioErrors && exposed && errors.IsLost(bearer->Opportunity(), sinr, bearer->m_format);
+            blockLost = exposed && reception->LosesBlock(bearer->Opportunity(), sinr, bearer->m_format);
         }
 
         void OnBlock(ns3::Ptr<ns3::Packet> packet)
@@ -235,13 +231,11 @@ class Bearer
                 return ++scripted <= script.size() && script[scripted - 1];
             }
             // With erasures no block is lost, so every packet that ends in one comes by here.
-            return bearer->m_fate != SPARED && erasures.IsLost(bearer->m_isOriginal[delivered++]);
+            return bearer->m_fate != SPARED && reception->LosesPacket(bearer->m_isOriginal[delivered++]);
         }
 
         Bearer* bearer;
-        bool radioErrors;
-        BlockErrors errors;
-        Erasures erasures;
+        Reception* reception;
         Reassembler reassembler;
         Bytes block;
         Bytes script;

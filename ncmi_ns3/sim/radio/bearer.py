@@ -37,7 +37,8 @@ def _add_phones(bearer: Any, site: Site) -> None:
     else:
         erasures = [-1.0 if cellular.loss is None else cellular.loss] * len(site.phones)
     for phone, erasure in zip(site.phones, erasures, strict=True):
-        bearer.AddDevice(phone, noise_db, propagation.fading(cellular.fading) if erasure < 0 else "", erasure)
+        fading = propagation.fading(cellular.fading) if erasure < 0 else ""
+        bearer.AddDevice(phone, noise_db, bridge.keep(glue().Reception(site.base, phone, fading, erasure)))
     for device, wants in enumerate(cellular.wants or ()):
         for packet in wants:
             bearer.ScriptLoss(device, packet)

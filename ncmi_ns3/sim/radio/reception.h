@@ -97,4 +97,39 @@ class Erasures
     ns3::Ptr<ns3::UniformRandomVariable> m_others;
 };
 
+// One device's losses on the bearer.
+class Reception
+{
+  public:
+    // An `erasure` of 0 or more is the chance of losing each IP packet, in place of radio errors.
+    Reception(ns3::Ptr<ns3::Node> cell, ns3::Ptr<ns3::Node> device, const std::string& fading, double erasure)
+        : m_radioErrors(erasure < 0),
+          m_errors(fading, cell->GetObject<ns3::MobilityModel>(), device->GetObject<ns3::MobilityModel>()),
+          m_erasures(erasure)
+    {
+    }
+
+    int64_t AssignStreams(int64_t stream)
+    {
+        m_erasures.AssignStreams(stream);
+        m_errors.AssignStreams(stream + Erasures::STREAMS);
+        return Erasures::STREAMS + BlockErrors::STREAMS;
+    }
+
+    bool LosesBlock(int64_t opportunity, const ns3::SpectrumValue& sinr, const BlockFormat& format)
+    {
+        return m_radioErrors && m_errors.IsLost(opportunity, sinr, format);
+    }
+
+    bool LosesPacket(bool original)
+    {
+        return m_erasures.IsLost(original);
+    }
+
+  private:
+    bool m_radioErrors;
+    BlockErrors m_errors;
+    Erasures m_erasures;
+};
+
 } // namespace ncmi
