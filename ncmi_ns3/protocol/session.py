@@ -43,6 +43,10 @@ class Session:
     content_first: bool = False
     #: How many groups the devices are in, each on a WiFi channel of its own, and numbered in turn.
     groups: int = 1
+    #: The longest that the cell keeps a datagram before it is on the air, and a report before it arrives,
+    #: beyond what an ideal cell would.
+    bearer_wait_ns: int = 0
+    uplink_wait_ns: int = 0
 
     @cached_property
     def number(self) -> int:
@@ -101,17 +105,23 @@ class Session:
 
     @cached_property
     def working_set(self) -> int:
-        """Generations that a node works on at once: by default, eight feedback delays' worth."""
+        """Generations that a node works on at once: by default, enough for several rounds of repair."""
         if self.window_setting is not None:
             return self.window_setting
         feedback_ns = self.status_period_ns + self.report_period_ns + 20 * MS
         generation_ns = self.generation * max(self.cellular_packet_ns, self.slot_ns)
-        return min(max(math.ceil(8 * feedback_ns / generation_ns), 4), 64)
+        waits = math.ceil(4 * self.cell_wait_ns / generation_ns)
+        return min(max(math.ceil(8 * feedback_ns / generation_ns), 4), 64) + waits
+
+    @cached_property
+    def cell_wait_ns(self) -> int:
+        """What the cell adds, at most, to the time from a report until the repair that answers it."""
+        return self.uplink_wait_ns + self.bearer_wait_ns
 
     @cached_property
     def patience_ns(self) -> int:
         """How long a device may be silent, or stuck, before the others stop waiting for it."""
-        return max(
+        return 2 * self.cell_wait_ns + max(
             300 * MS,
             8 * max(self.report_period_ns, self.status_period_ns),
             60 * max(self.cellular_packet_ns, self.slot_ns),
@@ -120,4 +130,4 @@ class Session:
     @cached_property
     def final_patience_ns(self) -> int:
         """How long to go on without any progress at all. Slow links stretch the setting."""
-        return max(self.give_up_ns, 2 * self.patience_ns)
+        return max(self.give_up_ns, 2 * self.patience_ns, 20 * self.cell_wait_ns)

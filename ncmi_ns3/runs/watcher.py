@@ -42,6 +42,7 @@ class Watcher:
         if any(endpoint.Unsent() for endpoint in self._transfer.endpoints):
             return quiet_ns > _WIFI_NS
         if sum(log.count(Link.UPLINK) for log in record.devices) > sum(record.source.statuses):
-            return now - record.last_report_ns > _UPLINK_NS and quiet_ns > _LOOK_NS
+            lost_after_ns = _UPLINK_NS + self._transfer.session.uplink_wait_ns
+            return now - record.last_report_ns > lost_after_ns and quiet_ns > _LOOK_NS
         # One more look lets the last frame reach its receivers.
         return quiet_ns > _LOOK_NS

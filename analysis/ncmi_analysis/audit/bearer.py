@@ -1,9 +1,11 @@
 """Checks that the LTE subframes carry the base station's datagrams."""
 
 import bisect
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
+from ncmi_analysis.audit.settings import Settings
 from ncmi_analysis.audit.traffic import STAMP_NS, Mismatch, Traffic, capture_name
 from ncmi_analysis.pcap.batch import Columns
 from ncmi_analysis.pcap.link import read_links
@@ -13,16 +15,21 @@ from ncmi_analysis.run import BASE_NODE
 
 SUBFRAME_NS = 1_000_000
 _CAPTURE = "pcap/base-mch.pcap"
-_PADDING = 31
+MSI_BYTES, LAST_ANNOUNCEABLE = 4, 2042
+_MSI, _PADDING = 30, 31
 
 
 @dataclass(frozen=True)
 class Bearer:
-    subframes: int
+    starts_ns: list[int]
     block_bytes: int
 
+    @property
+    def subframes(self) -> int:
+        return len(self.starts_ns)
 
-def read_bearer(folder: Path, traffic: Traffic) -> Bearer:
+
+def read_bearer(folder: Path, traffic: Traffic, settings: Settings) -> Bearer:
     """The RLC data of all subframes has to be the datagrams, end to end, and none may be heard too soon."""
     name = capture_name(BASE_NODE, "cellular")
     stream = b"".join(
@@ -32,6 +39,10 @@ def read_bearer(folder: Path, traffic: Traffic) -> Bearer:
     )
     carried, block_bytes = 0, 0
     starts_ns: list[int] = []
+    stops: list[int | None] = []
+    sent = traffic.sent[BASE_NODE, "cellular"]
+    ends = list(itertools.accumulate(frame.ip_bytes for frame in sent))
+    handed_ns = [*(frame.time_ns for frame in sent), 0]
     for batch in read_batches(folder / _CAPTURE):
         context_ends, _ = read_links(batch, Columns(batch, DTYPES))
         for at, end, time_ns in zip(
@@ -41,41 +52,68 @@ def read_bearer(folder: Path, traffic: Traffic) -> Bearer:
             where = f"{_CAPTURE}, frame {len(starts_ns) + 1}"
             if starts_ns and time_ns < starts_ns[-1] + SUBFRAME_NS:
                 raise Mismatch(f"{where}: it starts before the last subframe has ended")
-            data = _rlc_data(block)
+            data, stop = _unpack(block)
             if not data or not stream.startswith(data, carried):
                 raise Mismatch(f"{where}: it does not carry the next bytes of {name}")
             carried, block_bytes = carried + len(data), len(block)
             starts_ns.append(time_ns)
+            stops.append(stop)
+            if not _was_handed_over(time_ns, handed_ns[bisect.bisect_left(ends, carried)], settings):
+                raise Mismatch(f"{where}: it carries a datagram that came after its content was fixed")
     if carried < len(stream):
         raise Mismatch(f"{_CAPTURE}: it ends before it has carried all of {name}")
+    _check_periods(starts_ns, stops, settings)
 
     for device in traffic.devices:
         for frame in traffic.heard[device, "cellular"]:
             last = bisect.bisect_left(starts_ns, frame.time_ns - SUBFRAME_NS // 2) - 1
             if last < 0 or frame.time_ns - starts_ns[last] > SUBFRAME_NS + STAMP_NS:
                 raise Mismatch(f"{frame}: no subframe of {_CAPTURE} ends at this time")
-    return Bearer(len(starts_ns), block_bytes)
+    return Bearer(starts_ns, block_bytes)
 
 
-def _rlc_data(block: bytes) -> bytes:
-    """What is under the headers of MAC (TS 36.321) and RLC UM (TS 36.322), if it parses."""
+def _was_handed_over(start_ns: int, handed_ns: int, settings: Settings) -> bool:
+    fixed_ns = start_ns - start_ns % (SUBFRAME_NS * (settings.period_ms or 1))
+    return handed_ns + round(settings.core_delay_ms * 1e6) <= fixed_ns
+
+
+def _check_periods(starts_ns: list[int], stops: list[int | None], settings: Settings) -> None:
+    """The first block of each period, and no other, says where its data stop. None is in MCCH's subframe."""
+    subframes = [start_ns // SUBFRAME_NS for start_ns in starts_ns]
+    expected: list[int | None] = [None] * len(subframes)
+    if period := settings.period_ms:
+        for _, places in itertools.groupby(range(len(subframes)), lambda place: subframes[place] // period):
+            first, *others = places
+            expected[first] = settings.ordinal(subframes[max([first, *others])])
+    for number, (subframe, stop, due) in enumerate(zip(subframes, stops, expected, strict=True), 1):
+        if settings.is_mcch(subframe):
+            raise Mismatch(f"{_CAPTURE}, frame {number}: its subframe is MCCH's")
+        if stop != due:
+            raise Mismatch(f"{_CAPTURE}, frame {number}: it announces a stop at {stop}; the period has {due}")
+
+
+def _unpack(block: bytes) -> tuple[bytes, int | None]:
+    """What is under the headers of MAC (TS 36.321) and RLC UM (TS 36.322), and any stop that it announces."""
     try:
         at, end = 0, len(block)
         while block[at] & 31 == _PADDING:
             at += 1
-        at += 1
+        announcing = block[at] & 31 == _MSI
+        at += 1 + 2 * announcing
         if block[at - 1] & 0x20:  # a length, then a padding subheader
             width = 2 if block[at] & 0x80 else 1
             size = int.from_bytes(block[at : at + width]) & 0x7FFF
             at += width + 1
-            end = at + size
+            end = at + 2 * announcing + size
+        stop = int.from_bytes(block[at : at + 2]) & 0x7FF if announcing else None
+        at += 2 * announcing
         lengths, more = 0, block[at] & 0x20
         while more:
             more = block[at + 1 + 3 * lengths // 2] & (0x08 if lengths % 2 else 0x80)
             lengths += 1
     except IndexError:
-        return b""
-    return block[at + rlc_header_bytes(lengths) : end]
+        return b"", None
+    return block[at + rlc_header_bytes(lengths) : end], stop
 
 
 def rlc_header_bytes(lengths: int) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ncmi_analysis.audit.bearer import SUBFRAME_NS, Bearer, rlc_header_bytes
+from ncmi_analysis.audit.bearer import LAST_ANNOUNCEABLE, MSI_BYTES, SUBFRAME_NS, Bearer, rlc_header_bytes
 from ncmi_analysis.audit.expectation import CROSS_CHECKED, EMPTY, RECOMPUTED, Expectation, between, exactly
 from ncmi_analysis.audit.provenance import packet_number
 from ncmi_analysis.audit.settings import Settings
@@ -58,24 +58,30 @@ def _arrivals_ms(
     ready_ms: list[float], traffic: Traffic, block_bytes: int, settings: Settings
 ) -> list[float]:
     """When stage-one packets that are ready at these times would arrive over an otherwise idle bearer."""
-    first = traffic.originals[0]
-    start = first.time_ns // SUBFRAME_NS
+    first, period = traffic.originals[0], settings.period_ms
+    start = round(first.time_ns / SUBFRAME_NS + settings.core_delay_ms)
     arrivals_ms: list[float] = []
-    elapsed, left, slot_used = 0, 0, -1
+    elapsed, left, slot_used, announced = 0, 0, -1, -1
     while len(arrivals_ms) < len(ready_ms):
-        pieces = used = 0
-        while (start + elapsed) % 10 in settings.subframes and len(arrivals_ms) < len(ready_ms):
+        subframe, pieces, used = start + elapsed, 0, 0
+        # How long after the first handing over this subframe's content is fixed.
+        fixed_ms = elapsed - subframe % period if period else elapsed
+        usable = subframe % 10 in settings.subframes and not settings.is_mcch(subframe)
+        if usable and period:
+            usable = settings.ordinal(subframe) <= LAST_ANNOUNCEABLE
+            used, announced = MSI_BYTES * (announced != fixed_ms), fixed_ms
+        while usable and len(arrivals_ms) < len(ready_ms):
             room = block_bytes - 1 - rlc_header_bytes(pieces) - used
             if room <= 0:
                 break
             if not left:
-                slot = (start + elapsed) // settings.slot_ms if settings.slot_ms else slot_used + 1
-                if ready_ms[len(arrivals_ms)] > elapsed + 1e-9 or slot == slot_used:
+                slot = subframe // settings.slot_ms if settings.slot_ms else slot_used + 1
+                if ready_ms[len(arrivals_ms)] > fixed_ms + 1e-9 or slot == slot_used:
                     break
                 left, slot_used = first.ip_bytes, slot
             piece = min(left, room)
             pieces, used, left = pieces + 1, used + piece, left - piece
             if not left:
-                arrivals_ms.append(elapsed + _BLOCK_MS)
+                arrivals_ms.append(elapsed + settings.core_delay_ms + _BLOCK_MS)
         elapsed += 1
     return arrivals_ms

@@ -22,6 +22,9 @@ class Settings:
     slot_ms: int
     """0 with free pacing."""
     subframes: frozenset[int]
+    period_ms: int
+    """0 for a bearer that sends at once."""
+    core_delay_ms: float
     selfish: frozenset[int]
     group_size: int
     """Each group has a WiFi channel of its own."""
@@ -33,6 +36,14 @@ class Settings:
     has_background: bool
     has_wifi_attributes: bool
     """Whether ns-3 attributes are set that may change how long a WiFi frame lasts."""
+
+    def is_mcch(self, subframe: int) -> bool:
+        return bool(self.period_ms) and subframe % 640 == max(self.subframes)
+
+    def ordinal(self, subframe: int) -> int:
+        """The MBSFN subframes of its scheduling period that come before this one."""
+        frames, last = divmod(subframe % self.period_ms, 10)
+        return frames * len(self.subframes) + sum(each < last for each in self.subframes)
 
     def group_of(self, device: int) -> range:
         first = device - device % self.group_size
@@ -56,6 +67,8 @@ def read_settings(run: Run) -> Settings:
             genie=values["repair"]["coordination"] == "genie",
             slot_ms=int(run.manifest["slot_ms"]) if values["repair"]["pacing"] == "slotted" else 0,
             subframes=frozenset(values["cellular"]["subframes"]).intersection(range(10)),
+            period_ms=int(values["cellular"].get("scheduling_period_ms", 0)),
+            core_delay_ms=round(float(values["cellular"].get("core_delay_ms", 0)), 3),
             selfish=frozenset(values["devices"]["selfish"]),
             group_size=int(values["devices"]["count"]),
             stream_mbps=stream.get("rate_mbps", 0),

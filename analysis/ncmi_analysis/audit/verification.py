@@ -100,7 +100,7 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     outcomes = [replay(traffic, device, run.content) for device in traffic.devices]
     log.check_decodes(outcomes, events)
     sends = log.all_sends(traffic, events)
-    bearer = read_bearer(run.folder / scheme, traffic)
+    bearer = read_bearer(run.folder / scheme, traffic, settings)
     check_flows(traffic, sends, run.flows(scheme), settings)
     check_links(traffic)
     parts = read_parts(traffic, devices, settings)

@@ -19,6 +19,7 @@ from ncmi_ns3.schemes.links import EVERYONE, Links
 
 # Reports made at one time can arrive this far apart, as the uplink's grants fall.
 _UPLINK_JITTER_NS = 10 * MS
+_IDEAL_ROUND_NS = 30 * MS
 _BUSY = Outlook(spare=False)
 
 
@@ -30,7 +31,8 @@ class FeedbackBaseStation(BaseStation):
         super().__init__(setup, content, observer)
         session = self.session
         self._random = random.Random(derive_seed(session.seed, "source"))
-        self._view = GroupView(setup, BASE, session.report_period_ns + _UPLINK_JITTER_NS, session.devices)
+        gather_ns = session.report_period_ns + _UPLINK_JITTER_NS + session.uplink_wait_ns
+        self._view = GroupView(setup, BASE, gather_ns, session.devices)
         self._estimates = [DeviceEstimate(session) for _ in range(session.devices)]
         self._bearer: deque[Entry | None] = deque()
         self._poll_ns = self._review_ns = self._call_ns = self._calls = 0
@@ -142,6 +144,8 @@ class FeedbackBaseStation(BaseStation):
         if tolerated >= 1:
             return None
         session = self.session
+        # The longer another round would take, the more it is worth to avoid one.
+        tolerated *= _IDEAL_ROUND_NS / (_IDEAL_ROUND_NS + session.cell_wait_ns)
         present = {
             device: estimate
             for device, estimate in enumerate(self._estimates)

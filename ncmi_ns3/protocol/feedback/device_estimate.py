@@ -58,8 +58,11 @@ class DeviceEstimate:
 
     def cellular_delay_s(self) -> float:
         """Estimated time from the making of a report until a cellular repair in answer gets through."""
+        session = self._session
         tries = 1 / max(1 - self.cellular_loss, 0.1)
-        return (self._report_age_ns + tries * self._session.cellular_packet_ns) / SECOND
+        return (
+            self._report_age_ns + session.bearer_wait_ns / 2 + tries * session.cellular_packet_ns
+        ) / SECOND
 
     def _estimate_wifi(self, status: Status, last: Status) -> None:
         """Count only time in which the device needed something: idle WiFi is not slow WiFi."""

@@ -36,7 +36,7 @@ def summary_row(labels: Row, transfer: Transfer, meter: WifiMeter, idle_settings
         "cellular_repairs": record.source.count(Link.CELLULAR, *_REPAIRS),
         "wifi_repairs": sum(repairs),
         "blind_repairs": transfer.source.blind_repairs,
-        "cellular_airtime_ms": float(transfer.links.bearer.subframesUsed),
+        "cellular_airtime_ms": float(len(transfer.links.bearer.subframesUsed)),
         "wifi_airtime_ms": meter.airtime_ns / MS,
         "useless_receptions": sum(log.useless for log in logs),
         "fairness": sum(repairs) ** 2 / len(logs) / sum(n * n for n in repairs) if any(repairs) else None,

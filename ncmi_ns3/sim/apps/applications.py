@@ -1,5 +1,6 @@
 """ns-3 applications: thin adapters between sockets and the state machines. Importing this loads ns-3."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ncmi_ns3.errors import InputError
@@ -8,6 +9,7 @@ from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.protocol.wire import PORT, is_original
 from ncmi_ns3.sim.apps.readiness import address_of, check_phone
+from ncmi_ns3.sim.apps.requests import RequestGate
 from ncmi_ns3.sim.apps.transfer import Transfer
 from ncmi_ns3.sim.radio.embms import Cell
 from ncmi_ns3.sim.runtime import bridge, script
@@ -108,6 +110,11 @@ class _DeviceEnd:
         if links.uplink:
             address_of(links.uplink[1 + self._index])
             self._endpoint.SetCellularRoute(links.uplink[1 + self._index], address_of(links.uplink[0]))
+        self._report: Callable[[bytes], object] = lambda datagram: self._endpoint.Send(
+            datagram, len(datagram), 0
+        )
+        if period_ms := transfer.settings.uplink.request_period_ms:
+            self._report = RequestGate(period_ms, self._index, self._report)
         if isinstance(self._machine, GenieDevice):
             self._machine.flush = self._flush
         for departure in transfer.settings.devices.leaves:
@@ -151,7 +158,7 @@ class _DeviceEnd:
     def _flush(self) -> int:
         for link, datagram in self._machine.outbox:
             if link is not Link.WIFI:
-                self._endpoint.Send(datagram, len(datagram), 0)
+                self._report(datagram)
             elif not self._endpoint.SendOnWifi(datagram, len(datagram)) and not self._unassociated:
                 self._unassociated = True
                 script.caution(

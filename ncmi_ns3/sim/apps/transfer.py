@@ -85,6 +85,7 @@ class Transfer:
         )
         wifi_slot_ns = MS * math.ceil((wifi_packet_ns + wifi_status_ns) / MS)
         slot_ns = max(blocks.surest_packet_ns(settings.cellular, repair_bytes), wifi_slot_ns)
+        core_ns = blocks.core_delay_ns(settings.cellular)
         return Session(
             content_file_bytes(content.file) if content.file else content.packets * content.packet_bytes,
             content.packet_bytes,
@@ -101,6 +102,9 @@ class Transfer:
             give_up_ns=round(repair.give_up_s * SECOND),
             content_first=repair.priority == "content",
             groups=settings.devices.groups,
+            # It waits for the next period, and then for its place in that.
+            bearer_wait_ns=core_ns + 2 * MS * (settings.cellular.scheduling_period_ms or 0),
+            uplink_wait_ns=core_ns + MS * (settings.uplink.request_period_ms or 0),
         )
 
     @cached_property

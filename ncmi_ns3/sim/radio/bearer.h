@@ -88,11 +88,11 @@ class Bearer
            const Carrier& carrier,
            uint32_t prbs,
            uint32_t mcs,
-           uint32_t subframes,
+           const Calendar& calendar,
            double powerDbm)
         : m_carrier(carrier),
           m_base(base, carrier.channel),
-          m_subframes(subframes),
+          m_calendar(calendar),
           m_format{uint32_t(BlockBits(mcs, prbs) / 8), mcs, std::vector<int>(prbs)},
           m_segmenter(m_format.bytes)
     {
@@ -162,7 +162,7 @@ class Bearer
         return next - stream;
     }
 
-    // Sends `token` PULL whenever a subframe has room, until it answers 0, and SENT for each of its packets.
+    // Sends `token` PULL whenever a turn has room, until it answers 0, and SENT for each of its packets.
     void PullFrom(int64_t token)
     {
         m_source = token;
@@ -172,11 +172,11 @@ class Bearer
 
     bool IsIdle() const
     {
-        return !m_segmenter.QueuedBytes() && !m_finished;
+        return !m_segmenter.QueuedBytes() && m_planned.empty() && !m_finished;
     }
 
     Capture macCapture;
-    uint64_t subframesUsed = 0;
+    std::vector<int64_t> subframesUsed;
     uint64_t queueDrops = 0;
 
   private:
@@ -211,7 +211,7 @@ class Bearer
             delivered = 0;
             block.resize(packet->GetSize());
             packet->CopyData(block.data(), block.size());
-            reassembler.Take(block, bearer->Opportunity(), [this](const Bytes& sdu) {
+            reassembler.Take(block, bearer->subframesUsed.size(), [this](const Bytes& sdu) {
                 if (on && !Erased())
                 {
                     capture.Write(sdu.data(), sdu.size());
@@ -252,9 +252,7 @@ class Bearer
 
     int64_t Opportunity() const
     {
-        int64_t subframe = NowNs() / SUBFRAME_NS;
-        return subframe / 10 * __builtin_popcount(m_subframes) +
-               __builtin_popcount(m_subframes & ((1 << subframe % 10) - 1));
+        return m_calendar.Ordinal(NowNs() / SUBFRAME_NS);
     }
 
     bool Refuse(ns3::Ptr<ns3::Packet>, const ns3::Address&, const ns3::Address&, uint16_t)
@@ -268,7 +266,7 @@ class Bearer
         {
             return false;
         }
-        if (m_segmenter.QueuedBytes() + packet->GetSize() > QUEUE_BYTES)
+        if (m_segmenter.QueuedBytes() + packet->GetSize() > QUEUE_BYTES + m_calendar.Ordinal(m_calendar.period) * m_format.bytes)
         {
             ++queueDrops;
             return false;
@@ -291,23 +289,44 @@ class Bearer
         if (!m_awake)
         {
             m_awake = true;
-            m_nextNs = NextOpportunityNs(m_subframes, std::max(NowNs(), m_nextNs + 1));
+            m_nextNs = m_calendar.NextTurnNs(std::max(NowNs(), m_nextNs + 1));
             ns3::Simulator::ScheduleWithContext(m_base.device->GetNode()->GetId(),
                                                 ns3::NanoSeconds(m_nextNs - NowNs()),
-                                                ns3::GetPointer(CallOf<&Bearer::OnSubframe>(this)));
+                                                ns3::GetPointer(CallOf<&Bearer::OnTurn>(this)));
         }
     }
 
-    void OnSubframe()
+    void Feed()
     {
         for (size_t before = SIZE_MAX; m_pulling && m_segmenter.HasRoom() && m_segmenter.QueuedBytes() != before;)
         {
             before = m_segmenter.QueuedBytes();
             m_pulling = Notify(m_source, PULL);
         }
-        if (m_segmenter.QueuedBytes())
+    }
+
+    void OnTurn()
+    {
+        size_t first = m_planned.size();
+        int64_t last = 0;
+        auto take = [&](int64_t subframe, Segmenter::Block block) {
+            m_planned.push_back(std::move(block));
+            last = subframe;
+            if (m_calendar.period || m_calendar.leadNs)
+            {
+                ns3::Simulator::Schedule(ns3::NanoSeconds(subframe * SUBFRAME_NS - NowNs()),
+                                         CallOf<&Bearer::OnSubframe>(this));
+            }
+            else
+            {
+                OnSubframe();
+            }
+        };
+        m_calendar.Fill(NowNs(), m_segmenter, [this] { Feed(); }, take);
+        if (m_calendar.period && m_planned.size() > first)
         {
-            Transmit(m_segmenter.Pop());
+            int64_t start = (NowNs() + m_calendar.leadNs) / SUBFRAME_NS;
+            m_planned[first].Announce(m_calendar.Ordinal(last) - m_calendar.Ordinal(start));
         }
         m_awake = false;
         if (m_pulling || m_segmenter.QueuedBytes())
@@ -316,9 +335,15 @@ class Bearer
         }
     }
 
+    void OnSubframe()
+    {
+        Transmit(m_planned.front());
+        m_planned.pop_front();
+    }
+
     void Transmit(const Segmenter::Block& block)
     {
-        ++subframesUsed;
+        subframesUsed.push_back(NowNs() / SUBFRAME_NS);
         m_fate = block.kind;
         m_isOriginal.erase(m_isOriginal.begin(), m_isOriginal.begin() + std::exchange(m_ending, block.finished));
         CaptureMac(block.bytes);
@@ -369,9 +394,10 @@ class Bearer
 
     Carrier m_carrier;
     Radio m_base;
-    uint32_t m_subframes;
+    Calendar m_calendar;
     BlockFormat m_format;
     Segmenter m_segmenter;
+    std::deque<Segmenter::Block> m_planned;
     std::vector<std::unique_ptr<Receiver>> m_receivers;
     uint32_t m_fate = OTHER_TRAFFIC; // of the block on the air
     std::deque<uint8_t> m_isOriginal; // of the packets that end in that block, then of those queued

@@ -18,9 +18,9 @@ def install_bearer(site: Site) -> Any:
     )
     for place in site.cell_places()[1:]:
         carrier.AddCell(*place)
-    mask = blocks.subframe_mask(cellular)
+    calendar = blocks.calendar(cellular)
     bearer = bridge.keep(
-        native.Bearer(site.base, carrier, cellular.prbs, cellular.mcs, mask, cellular.power_dbm)
+        native.Bearer(site.base, carrier, cellular.prbs, cellular.mcs, calendar, cellular.power_dbm)
     )
     _add_phones(bearer, site)
     return bearer

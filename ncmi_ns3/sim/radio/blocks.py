@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ _ASSUMED_RATES = (
 )
 # MAC's subheader, RLC's first byte, and a length field for each packet that ends in the block.
 _BLOCK_HEADER_BYTES, _LENGTH_BYTES = 2, 1.5
+# In subframes, as in blocks.h.
+_MCCH_PERIOD, _MOST_IN_PERIOD = 640, 2043
 
 
 @functools.cache
@@ -43,13 +46,22 @@ def rate_correction_db(mcs: int, prbs: int) -> float:
     return _sinr_db(code_rate(mcs, prbs), mcs) - _sinr_db(_ASSUMED_RATES[mcs], mcs)
 
 
-def subframe_mask(cellular: Cellular) -> int:
-    return sum(1 << subframe for subframe in cellular.subframes)
+def core_delay_ns(cellular: Cellular) -> int:
+    """To the microsecond, as the captures have it."""
+    return round(cellular.core_delay_ms * 1000) * 1000
+
+
+def calendar(cellular: Cellular) -> Any:
+    mask = sum(1 << subframe for subframe in cellular.subframes)
+    return glue().Calendar(mask, cellular.scheduling_period_ms or 0, core_delay_ns(cellular))
 
 
 def mean_packet_ns(cellular: Cellular, ip_bytes: int) -> int:
     """The bearer's time per packet when it is kept busy."""
-    return round(_blocks_for(cellular, ip_bytes) * 10 * MS / len(cellular.subframes))
+    share = len(cellular.subframes) / 10
+    if period := cellular.scheduling_period_ms:
+        share = min(share - 1 / _MCCH_PERIOD, _MOST_IN_PERIOD / period)
+    return round(_blocks_for(cellular, ip_bytes) * MS / share)
 
 
 def surest_packet_ns(cellular: Cellular, ip_bytes: int) -> int:
@@ -70,7 +82,7 @@ def arrival_times(cellular: Cellular, ip_bytes: int, ready_ns: NDArray[np.int64]
     """When packets that are ready at these times would arrive, on a bearer that carried nothing else."""
     times = np.array(ready_ns, np.longlong)
     block_bytes = block_bits(cellular.mcs, cellular.prbs) // 8
-    glue().CarryTimes(block_bytes, subframe_mask(cellular), ip_bytes, times.ctypes.data, len(times))
+    glue().CarryTimes(block_bytes, calendar(cellular), ip_bytes, times.ctypes.data, len(times))
     return times
 
 

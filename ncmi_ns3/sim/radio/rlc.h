@@ -13,6 +13,8 @@ namespace ncmi
 using Bytes = std::vector<uint8_t>;
 
 constexpr uint8_t MTCH_LCID = 1;
+constexpr uint8_t MSI_LCID = 30;
+constexpr size_t MSI_BYTES = 4; // the subheader and the element of one MTCH
 constexpr uint8_t PADDING_LCID = 31;
 constexpr uint8_t MAC_MORE_SUBHEADERS = 0x20;
 constexpr uint8_t RLC_CONTINUES_SDU = 0x80;
@@ -37,10 +39,19 @@ class Segmenter
         Bytes bytes;
         uint32_t kind = 0;
         uint32_t finished = 0; // packets whose last byte is in this block
+        size_t msiAt = 0;
+
+        // Fills in the MCH Scheduling Information: the period's last subframe with data, counted from 0.
+        void Announce(uint32_t stop)
+        {
+            bytes[msiAt] = MTCH_LCID << 3 | stop >> 8;
+            bytes[msiAt + 1] = stop & 0xFF;
+        }
     };
 
     explicit Segmenter(size_t blockBytes)
-        : m_blockBytes(blockBytes)
+        : m_wholeBytes(blockBytes),
+          m_blockBytes(blockBytes)
     {
     }
 
@@ -49,6 +60,12 @@ class Segmenter
     {
         m_queuedBytes += sdu.size();
         m_queue.push_back({std::move(sdu), kind});
+    }
+
+    // Whether the next block leaves room for the MCH Scheduling Information.
+    void SetAnnouncing(bool announcing)
+    {
+        m_blockBytes = m_wholeBytes - announcing * MSI_BYTES;
     }
 
     size_t QueuedBytes() const
@@ -93,7 +110,7 @@ class Segmenter
             m_queue.pop_front();
             ++block.finished;
         }
-        block.bytes = Frame(first, lengths, data);
+        Frame(block, first, lengths, data);
         return block;
     }
 
@@ -104,9 +121,9 @@ class Segmenter
         uint32_t kind;
     };
 
-    Bytes Frame(uint8_t first, const std::vector<size_t>& lengths, const Bytes& data) const
+    void Frame(Block& out, uint8_t first, const std::vector<size_t>& lengths, const Bytes& data) const
     {
-        Bytes block(m_blockBytes);
+        Bytes& block = out.bytes = Bytes(m_blockBytes);
         size_t headerBytes = RlcHeaderBytes(lengths.size());
         uint8_t* rlc = WriteMacHeader(block.data(), headerBytes + data.size());
         rlc[0] = first | (lengths.size() > 1 ? RLC_HAS_LENGTHS : 0);
@@ -117,7 +134,18 @@ class Segmenter
             rlc[2 + 3 * i / 2] |= field & 0xFF;
         }
         std::memcpy(rlc + headerBytes, data.data(), data.size());
-        return block;
+        if (m_blockBytes < m_wholeBytes)
+        {
+            // Its subheader comes after any of padding, and the element after all subheaders.
+            size_t payload = rlc - block.data(), padding = 0;
+            while (block[padding] == (MAC_MORE_SUBHEADERS | PADDING_LCID))
+            {
+                ++padding;
+            }
+            block.insert(block.begin() + payload, 2, 0);
+            block.insert(block.begin() + padding, {MAC_MORE_SUBHEADERS | MSI_LCID, 2});
+            out.msiAt = payload + 2;
+        }
     }
 
     // One or two spare bytes become padding subheaders in front; more become padding behind.
@@ -140,6 +168,7 @@ class Segmenter
         return out;
     }
 
+    size_t m_wholeBytes;
     size_t m_blockBytes;
     std::deque<Sdu> m_queue;
     size_t m_queuedBytes = 0;
@@ -151,8 +180,8 @@ class Segmenter
 class Reassembler
 {
   public:
-    // `opportunity` counts MBSFN subframes. The sequence number alone cannot tell 32 lost blocks from
-    // none, but a cut packet always goes on in the very next opportunity.
+    // `opportunity` counts the subframes that carry data. The sequence number alone cannot tell 32 lost
+    // blocks from none, but a cut packet always goes on in the very next opportunity.
     template <typename Deliver>
     void Take(const Bytes& block, int64_t opportunity, Deliver deliver)
     {
@@ -203,6 +232,8 @@ class Reassembler
         {
             ++at;
         }
+        size_t element = *at == (MAC_MORE_SUBHEADERS | MSI_LCID) ? 2 : 0;
+        at += element;
         if (*at++ & MAC_MORE_SUBHEADERS)
         {
             size_t length = *at++;
@@ -210,8 +241,9 @@ class Reassembler
             {
                 length = (length & 0x7F) << 8 | *at++;
             }
-            end = ++at + length;
+            end = ++at + element + length;
         }
+        at += element;
     }
 
     Bytes m_partial;
