@@ -8,7 +8,7 @@ import pytest
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.trial import simulation
 from ncmi_ns3.sim.radio import blocks
-from ncmi_ns3.sim.radio.shadowing import Shadowing
+from ncmi_ns3.sim.radio.channel.shadowing import Shadowing
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
 from tests.sim.helpers import folder_of, loss_pattern, row_of, scenario_of, tshark

@@ -14,7 +14,7 @@
 
 #include "../runtime/captures.h"
 #include "blocks.h"
-#include "reception.h"
+#include "channel/reception.h"
 
 #include <memory>
 #include <numeric>

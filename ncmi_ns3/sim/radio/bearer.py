@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ncmi_ns3.sim.radio import blocks, propagation
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.radio.channel import propagation
 from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue

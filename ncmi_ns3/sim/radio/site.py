@@ -6,7 +6,7 @@ from typing import Any
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario.sections import Cellular
-from ncmi_ns3.sim.radio.shadowing import Shadowing
+from ncmi_ns3.sim.radio.channel.shadowing import Shadowing
 from ncmi_ns3.sim.runtime.loader import glue
 
 

@@ -8,7 +8,8 @@ from typing import Any
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.scenario.sections import Uplink
-from ncmi_ns3.sim.radio import propagation, routing
+from ncmi_ns3.sim.radio import routing
+from ncmi_ns3.sim.radio.channel import propagation
 from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.runtime import attributes, bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3

@@ -12,7 +12,7 @@
 #include "ns3/yans-wifi-channel.h"
 #include "ns3/yans-wifi-helper.h"
 
-#include "propagation.h"
+#include "channel/propagation.h"
 
 namespace ncmi
 {

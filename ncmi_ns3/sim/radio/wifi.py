@@ -3,7 +3,7 @@
 from typing import Any
 
 from ncmi_ns3.scenario.sections import WIFI_MODES, Wifi
-from ncmi_ns3.sim.radio import propagation
+from ncmi_ns3.sim.radio.channel import propagation
 from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.loader import glue
 

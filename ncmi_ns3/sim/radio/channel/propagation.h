@@ -5,7 +5,7 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/spectrum-channel.h"
 
-#include "../runtime/objects.h"
+#include "../../runtime/objects.h"
 
 #include <cmath>
 #include <map>

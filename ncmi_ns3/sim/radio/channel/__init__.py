@@ -1,0 +1,1 @@
+"""What lies between the cells and the phones, shared by the bearer and LTE's unicast links."""
