@@ -20,6 +20,10 @@ class InputWarning(UserWarning):
     """A setting was accepted, but does not do what it seems to."""
 
 
+class ChannelWarning(InputWarning):
+    """One that a script gets as it arises, and that a run passes on by itself."""
+
+
 def warn(messages: Iterable[str]) -> None:
     """For a public function to call, so that the warnings point at the user's line."""
     for message in messages:

@@ -29,7 +29,7 @@ SUMMARY = _kinds(
         uplink_losses rejected_datagrams""",
     float64="""total_ms finishers_ms repair_ms limit_ms goodput_mbps stage_one_loss control_share
         cellular_airtime_ms wifi_airtime_ms decode_delay_mean_ms decode_delay_p95_ms inorder_delay_mean_ms
-        inorder_delay_p95_ms deadline_miss_ratio fairness""",
+        inorder_delay_p95_ms deadline_miss_ratio fairness cellular_block_loss""",
 )
 DEVICES = _kinds(
     string="mbms_address wifi_address uplink_address reason",
@@ -47,7 +47,7 @@ EVENTS = _kinds(
 #: Between two warnings in a cell.
 WARNING_SEPARATOR = " | "
 #: The format that brought each column which the first did not have.
-_SINCE = dict.fromkeys(["warnings", "group", "wifi_part"], 2)
+_SINCE = dict.fromkeys(["warnings", "group", "wifi_part", "cellular_block_loss"], 2)
 
 
 def read_table(path: Path, kinds: Mapping[str, str], required: Collection[str], version: int) -> pd.DataFrame:

@@ -102,8 +102,8 @@ class Campaign:
             for pending in done:
                 key = under_way.pop(pending)
                 point = self._points[key.point]
-                if point.content:
-                    point.content.check_unchanged()
+                for file in point.files:
+                    file.check_unchanged()
                 outcome = pool.outcome(pending)
                 if outcome.traces:
                     export.keep_traces(self._store.folder, key, outcome.traces, point.scenario)

@@ -98,7 +98,7 @@ def traces_path(key: RowKey) -> Path:
 def keep_traces(folder: Path, key: RowKey, archive: bytes, scenario: Scenario) -> None:
     with _replacing(folder / traces_path(key)) as partial, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(partial, filter="data")
-        # The worker's own names its temporary copy of the content.
+        # The worker's own names its temporary copies of the files.
         alone = scenario.with_values({"run": key.run, "schemes": [key.scheme]})
         (partial / "scenario.toml").write_text(alone.to_toml(), "utf-8")
         _remove(folder / traces_path(key))

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.campaign.options import MOST_ROWS, Options, read_options
-from ncmi_ns3.campaign.provenance import ContentFile, digest_of
+from ncmi_ns3.campaign.provenance import InputFile, digest_of
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import Scenario, messages, spelling
+from ncmi_ns3.scenario.files import named_files, with_each_file
 
 MOST_POINTS = 10_000
 # A run's traces travel from its worker in one piece, and are a few times this size.
@@ -28,8 +29,8 @@ class Point:
     scenario: Scenario
     #: The swept keys' values, as results.csv shows them.
     cells: dict[str, Cell]
-    content: ContentFile | None
-    #: JSON of all that decides a row except its run and scheme, with the content by its hash.
+    files: tuple[InputFile, ...]
+    #: JSON of all that decides a row except its run and scheme, with each file by its hash.
     settings: str
 
     @functools.cached_property
@@ -39,6 +40,10 @@ class Point:
     @property
     def schemes(self) -> tuple[str, ...]:
         return self.scenario.schemes
+
+    @property
+    def content(self) -> InputFile | None:
+        return next((file for file in self.files if file.key.startswith("content.")), None)
 
     def __str__(self) -> str:
         return _named(self.cells) or "the scenario"
@@ -64,8 +69,8 @@ class Grid:
         return list(self.points[0].cells)
 
     @property
-    def files(self) -> set[ContentFile]:
-        return {point.content for point in self.points if point.content}
+    def files(self) -> set[InputFile]:
+        return {file for point in self.points for file in point.files}
 
 
 def make_grid(scenario: Scenario) -> Grid:
@@ -150,14 +155,17 @@ def _points(
         _checked(base, setting | dict(zip(axes, values, strict=True)))
         for setting, *values in itertools.product(listed, *axes.values())
     ]
-    read = functools.cache(ContentFile.read)
+    read = functools.cache(InputFile.read)
     points: dict[str, Point] = {}
     for scenario in scenarios:
         settings = scenario.model_dump(exclude={"schemes", "run", "sweep"})
         cells = {key: _cell(_look_up(settings, key)) for key in (*together, *axes)}
-        content = read(scenario.content.file) if scenario.content.file else None
-        settings["content"]["file"] = content and content.sha256
-        point = Point(scenario, cells, content, json.dumps(settings, sort_keys=True))
+        files = tuple(read(key, path) for key, path in named_files(scenario))
+        hashes = {file.path: file.sha256 for file in files}
+        for key, hashed in with_each_file(scenario, hashes.__getitem__).items():
+            table, _, name = key.partition(".")
+            settings[table][name] = hashed
+        point = Point(scenario, cells, files, json.dumps(settings, sort_keys=True))
         if (twin := points.setdefault(point.id, point)) is point:
             continue
         if twin.cells == cells and set(twin.schemes).isdisjoint(point.schemes):
@@ -166,8 +174,8 @@ def _points(
         else:
             # Its rows would count twice, and pass for independent samples.
             cause = f"{point} comes up twice" if twin.cells == cells else f"{twin} and {point} are the same"
-            if "content.packets" in cells and content:
-                cause += "; content.file decides content.packets"
+            if "content.packets" in cells and point.content:
+                cause += f"; {point.content.key} decides content.packets"
             raise InputError(f"sweep: {cause}")
     return tuple(points.values())
 
@@ -197,7 +205,11 @@ def _cell(value: Any) -> Cell:
 def _inline_toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {_inline_toml(item)}" for key, item in value.items()) + "}"
-    return f"[{', '.join(map(_inline_toml, value))}]" if isinstance(value, tuple) else json.dumps(value)
+    return (
+        f"[{', '.join(map(_inline_toml, value))}]"
+        if isinstance(value, tuple)
+        else json.dumps(value, default=str)
+    )
 
 
 def _named(values: Mapping[str, Any]) -> str:

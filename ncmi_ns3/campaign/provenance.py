@@ -1,4 +1,4 @@
-"""What a result depends on besides its settings: the code, ns-3 and the content's bytes."""
+"""What a result depends on besides its settings: the code, ns-3 and the bytes of the files that it names."""
 
 import hashlib
 from dataclasses import dataclass
@@ -30,21 +30,22 @@ class Code:
 
 
 @dataclass(frozen=True)
-class ContentFile:
+class InputFile:
+    key: str
     path: Path
     sha256: str
     stamp: tuple[int, ...]
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, key: str, path: Path) -> Self:
         stamp = _stamp(path)
         with path.open("rb") as file:
-            return cls(path, hashlib.file_digest(file, "sha256").hexdigest(), stamp)
+            return cls(key, path, hashlib.file_digest(file, "sha256").hexdigest(), stamp)
 
     def check_unchanged(self) -> None:
         if _stamp(self.path) != self.stamp:
             raise InputError(
-                f"content.file = {str(self.path)!r}: changed during the sweep; "
+                f"{self.key} = {str(self.path)!r}: changed during the sweep; "
                 "only the runs that ended before that are kept"
             )
 

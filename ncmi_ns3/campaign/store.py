@@ -56,9 +56,10 @@ class Store:
         """Make this the folder's sweep, unless its rows do not belong with those that are here."""
         self._check_code(code, schemes)
         self._check_content(grid)
+        hashes = self._checked_hashes(grid)
         write = self._database.executemany
         with self._database:
-            facts = {"code": dataclasses.asdict(code), **facts}
+            facts = {"code": dataclasses.asdict(code), "hashes": hashes, **facts}
             write("REPLACE INTO facts VALUES (?, ?)", [(name, json.dumps(it)) for name, it in facts.items()])
             write("REPLACE INTO schemes VALUES (?, ?)", [(scheme.name, scheme.digest) for scheme in schemes])
             write(
@@ -139,6 +140,21 @@ class Store:
             raise InputError(
                 f"{self.folder} holds results for other content ({held[0][0] or _GENERATED}); {_ELSEWHERE}"
             )
+
+    def _checked_hashes(self, grid: Grid) -> dict[str, str]:
+        """Of all files that the folder's sweeps have named, unless one has changed under its results."""
+        hashes: dict[str, str] = self.fact("hashes", {})
+        query = """SELECT 1 FROM points WHERE instr(settings, ?)
+            AND id IN (SELECT point FROM results WHERE summary IS NOT NULL)"""
+        for file in sorted(grid.files, key=lambda file: file.path):
+            before = hashes.get(str(file.path), file.sha256)
+            if before != file.sha256 and self._database.execute(query, [before]).fetchone():
+                raise InputError(
+                    f"{self.folder} holds results for another {file.key}: {file.path} has changed; "
+                    f"{_ELSEWHERE}"
+                )
+            hashes[str(file.path)] = file.sha256
+        return hashes
 
 
 @contextlib.contextmanager

@@ -72,6 +72,7 @@ def simulate(
         trials = _write_folder(scenario, Path(out), traces, report, overwrite, progress)
     unused = frozenset.intersection(*(trial.unused_attributes for trial in trials.values()))
     warn(line for line in effects.without_effect(scenario, sorted(unused)) if line not in idle)
+    warn(dict.fromkeys(line for trial in trials.values() for line in trial.cautions))
     return Result([trial.row for trial in trials.values()], {name: it.devices for name, it in trials.items()})
 
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ncmi_ns3.protocol.session import derive_seed
 from ncmi_ns3.scenario import Scenario
-from ncmi_ns3.scenario.sections import Devices
+from ncmi_ns3.scenario.recordings.movements import read_tracks
+from ncmi_ns3.scenario.sections import PHONE_HEIGHT_M, Devices
 from ncmi_ns3.sim.radio.embms import EmbmsHelper
 from ncmi_ns3.sim.radio.wifi import install_ad_hoc
 from ncmi_ns3.sim.radio.wifi_links import erase_by_sender
@@ -19,7 +20,7 @@ from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.bridge import listed
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
-BASE_HEIGHT_M, PHONE_HEIGHT_M = 30.0, 1.5
+BASE_HEIGHT_M = 30.0
 _MBMS_NETWORK = ipaddress.IPv4Network("10.1.0.0/16")
 _WIFI_NETWORK = ipaddress.IPv4Network("10.2.0.0/16")
 # Far apart, so that no part's streams move when another part takes more.
@@ -103,14 +104,18 @@ def _address(devices: list[Any], network: ipaddress.IPv4Network) -> None:
 def _place_group(devices: Devices, number: int, strangers: int, seed_for: Callable[..., int]) -> _Group:
     """Groups stand evenly round the base station. The first is where it would be alone."""
     own, angle = [number] * bool(number), 2 * np.pi * number / devices.groups
-    if devices.positions_m:
+    if devices.mobility_trace:
+        core = positions = np.array([track.start_m[:2] for track in read_tracks(devices, devices.count)])
+    elif devices.positions_m:
         core = positions = np.array(devices.positions_m, float)
     else:
         core = devices.distance_m * np.array([[np.cos(angle), np.sin(angle)]])
         positions = _scatter(core[0], devices.radius_m, devices.count, seed_for("phones", *own))
     standing = bridge.describe("ConstantPositionMobilityModel")
+    # EmbmsHelper sets those on their way that follow a trace.
+    resting = bridge.describe("ConstantVelocityMobilityModel") if devices.mobility_trace else standing
     phones = [
-        glue().PlaceNode(_walk(devices, core, index) if devices.speed_mps else standing, x, y, PHONE_HEIGHT_M)
+        glue().PlaceNode(_walk(devices, core, index) if devices.speed_mps else resting, x, y, PHONE_HEIGHT_M)
         for index, (x, y) in enumerate(positions.tolist(), number * devices.count)
     ]
     around = _scatter(positions.mean(axis=0), devices.radius_m, strangers, seed_for("background", *own))

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ncmi_ns3.errors import InputError, InputWarning, SimulationError
+from ncmi_ns3.errors import ChannelWarning, InputError, InputWarning, SimulationError
 from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures import rows
+from ncmi_ns3.runs.measures.cautions import left_out
 from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.runs.watcher import Watcher
 from ncmi_ns3.scenario import Scenario, effects
@@ -33,6 +34,8 @@ class Trial:
     #: Reads the whole content, so it is left for those who ask.
     content_sha256: Callable[[], str]
     unused_attributes: frozenset[str]
+    #: Warnings that the row does not have.
+    cautions: tuple[str, ...]
 
 
 def start_ns(scenario: Scenario) -> int:
@@ -71,6 +74,7 @@ def run_trial(
 ) -> Trial:
     """``folder`` gets the received files and, with ``traces``, the events, captures and flows."""
     with simulation(scenario) as ns, contextlib.ExitStack() as files:
+        files.enter_context(warnings.catch_warnings(action="ignore", category=ChannelWarning))
         net = topology.build(scenario)
         helper = NcmiHelper(scheme)
         # What the helpers leave to a script, the topology has done.
@@ -108,6 +112,7 @@ def run_trial(
             },
             transfer.content.sha256,
             frozenset(attributes.unused()),
+            tuple(left_out(transfer)),
         )
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import sections
-from ncmi_ns3.scenario.sections import Tables
+from ncmi_ns3.scenario.recordings.movements import read_tracks
+from ncmi_ns3.scenario.recordings.snr import read_snr_trace
+from ncmi_ns3.scenario.sections import Tables, for_each
 
 
 def check(scenario: Tables) -> None:
-    for faults in (_names, _sizes, _devices, _radios, _contradictions):
+    for faults in (_names, _sizes, _devices, _radios, _contradictions, _given_snr, _movements):
         for fault in faults(scenario):
             raise InputError(fault)
 
@@ -48,6 +50,9 @@ def _devices(scenario: Tables) -> Iterator[str]:
     for key, values in (
         ("cellular.wants", cellular.wants),
         ("cellular.loss", cellular.loss),
+        ("cellular.snr_db", cellular.snr_db),
+        ("cellular.snr_trace", cellular.snr_trace),
+        ("cellular.snr_trace_offset_s", cellular.snr_trace_offset_s),
         ("devices.positions_m", devices.positions_m),
         ("wifi.loss", matrix),
         *((f"wifi.loss, row {sender}", row) for sender, row in enumerate(matrix or ())),
@@ -112,3 +117,30 @@ def _contradictions(scenario: Tables) -> Iterator[str]:
                 yield f'{key} loses feedback, but repair.coordination = "genie" sends none'
     if scenario.stream.deadline_ms is not None and scenario.stream.rate_mbps is None:
         yield "stream.deadline_ms needs stream.rate_mbps, which says when each packet is produced"
+
+
+def _given_snr(scenario: Tables) -> Iterator[str]:
+    cellular, devices = scenario.cellular, scenario.devices.total
+    if not (key := cellular.snr_key):
+        return
+    if cellular.snr_db is not None and cellular.snr_trace is not None:
+        yield "cellular.snr_db and cellular.snr_trace both say what the SNR is; give one of them"
+    if cellular.loss is not None:
+        yield f"cellular.{key} acts on radio errors, which cellular.loss replaces"
+    if cellular.other_cells_m:
+        yield f"cellular.other_cells_m acts on the link budget, which cellular.{key} replaces"
+    if cellular.snr_trace is not None:
+        offsets_s = for_each(cellular.snr_trace_offset_s, devices)
+        for path, offset_s in zip(for_each(cellular.snr_trace, devices), offsets_s, strict=True):
+            if offset_s > (end_s := read_snr_trace(path).times_s[-1]):
+                yield f"cellular.snr_trace_offset_s = {offset_s:g}: {path.name} ends at {end_s:g} s"
+
+
+def _movements(scenario: Tables) -> Iterator[str]:
+    devices = scenario.devices
+    if devices.mobility_trace is None:
+        return
+    for key in ("positions_m", "speed_mps", "groups"):
+        if getattr(devices, key) != getattr(sections.Devices(), key):
+            yield f"devices.{key} and devices.mobility_trace both say where the devices are; give one of them"
+    read_tracks(devices, devices.total)

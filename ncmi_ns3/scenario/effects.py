@@ -45,7 +45,8 @@ def in_script(installed: Scenario, cell: Scenario, transfer: Scenario | None, sc
         ):
             idle |= {key: why for key in keys if _is_set(scenario, key)}
     if transfer is not None:
-        cells = [*_table("cellular"), *_table("uplink"), "devices.doppler_hz", "attributes"]
+        cells = [*_table("cellular"), *_table("uplink"), "attributes"]
+        cells += _keys("devices", "doppler_hz", "mobility_trace", "origin_m")
         transfers = [
             *_table("content"),
             *_table("repair"),
@@ -82,13 +83,31 @@ def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
         yield "cellular.shadowing_db is 0", _keys("cellular", "shadowing_distance_m", "shadowing_time_ms")
     if replaced:
         why = f"cellular.{'wants' if cellular.loss is None else 'loss'} replaces the bearer's radio errors"
-        yield why, _keys("cellular", "fading", "rate_correction")
+        yield why, _keys("cellular", "fading", "rate_correction", "multipath")
         if genie:
             why += ", and the genie has no uplink"
-            yield why, [*_keys("cellular", *_LINK_BUDGET), "devices.distance_m"]
+            yield (
+                why,
+                [*_keys("cellular", *_LINK_BUDGET, "antennas", "snr_db", "snr_trace"), "devices.distance_m"],
+            )
             if repair.lossless:
-                yield "no link's losses depend on where the devices are", _keys("devices", *_PLACES)
-    if devices.positions_m and not devices.speed_mps and not wifi.background_mbps:
+                yield (
+                    "no link's losses depend on where the devices are",
+                    _keys("devices", *_PLACES, "mobility_trace"),
+                )
+    if cellular.fading == "none":
+        yield 'cellular.fading is "none"', ["cellular.multipath"]
+    if cellular.snr_key:
+        why = f"cellular.{cellular.snr_key} replaces the link budget"
+        yield why, [*_keys("cellular", *_LINK_BUDGET), "devices.distance_m"]
+    if cellular.snr_trace is None:
+        yield "there is no cellular.snr_trace", ["cellular.snr_trace_offset_s"]
+    if devices.mobility_trace is None:
+        yield "there is no devices.mobility_trace", ["devices.origin_m"]
+    else:
+        unused = ["distance_m"] if wifi.background_mbps else ["distance_m", "radius_m"]
+        yield "devices.mobility_trace places the devices", _keys("devices", *unused)
+    if devices.positions_m and not devices.moving and not wifi.background_mbps:
         yield "devices.positions_m places the devices, and nobody walks", ["devices.radius_m"]
     if genie:
         yield "the genie hears every device", ["repair.blind_rounds"]

@@ -1,7 +1,7 @@
 """The scenario's tables: each key with its type, range and default. docs/scenario.md explains them."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -14,6 +14,8 @@ MOST_PACKET_BYTES = 1900
 # From MCS 25 on, a block needs a code rate of about 0.93 or more in an MBSFN subframe.
 HIGHEST_MCS = 24
 MBSFN_SUBFRAMES = (1, 2, 3, 6, 7, 8)
+LOWEST_SNR_DB, HIGHEST_SNR_DB = -50, 100
+PHONE_HEIGHT_M = 1.5
 
 _DSSS = {1.0: "DsssRate1Mbps", 2.0: "DsssRate2Mbps", 5.5: "DsssRate5_5Mbps", 11.0: "DsssRate11Mbps"}
 _OFDM = (6, 9, 12, 18, 24, 36, 48, 54)
@@ -31,6 +33,15 @@ Index = Annotated[int, Field(ge=0)]
 Coordinate = Annotated[float, Field(ge=-100_000, le=100_000)]
 Point = tuple[Coordinate, Coordinate]
 Fading = Literal["none", "independent", "correlated"]
+Snr = Annotated[float, Field(ge=LOWEST_SNR_DB, le=HIGHEST_SNR_DB)]
+Offset = Annotated[float, Field(ge=0, le=1e9)]
+MapCoordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
+_T = TypeVar("_T")
+
+
+def for_each(value: _T | tuple[_T, ...], devices: int) -> tuple[_T, ...]:
+    """Of a key that takes one value for all devices, or one for each."""
+    return value if isinstance(value, tuple) else (value,) * devices
 
 
 class Section(BaseModel):
@@ -59,6 +70,13 @@ class Devices(Section):
     selfish: tuple[Index, ...] = ()
     leaves: tuple[Departure, ...] = ()
     groups: int = Field(1, ge=1, le=MOST_DEVICES)
+    mobility_trace: Path | None = None
+    origin_m: tuple[MapCoordinate, MapCoordinate] = (0.0, 0.0)
+
+    @property
+    def moving(self) -> bool:
+        """Whether any device may move."""
+        return bool(self.speed_mps or self.mobility_trace)
 
     @property
     def total(self) -> int:
@@ -73,8 +91,13 @@ class Cellular(Section):
     power_dbm: float = Field(43.0, ge=-50, le=80)
     antenna_gain_dbi: float = Field(15.0, ge=-30, le=40)
     noise_figure_db: float = Field(9.0, ge=0, le=30)
-    path_loss: Literal["okumura-hata", "log-distance", "friis"] = "okumura-hata"
+    path_loss: Literal["okumura-hata", "cost231", "log-distance", "friis"] = "okumura-hata"
     fading: Fading = "independent"
+    multipath: Literal["flat", "epa", "eva", "etu", "mbsfn"] = "flat"
+    antennas: int = Field(1, ge=1, le=4)
+    snr_db: Snr | tuple[Snr, ...] | None = None
+    snr_trace: Path | tuple[Path, ...] | None = None
+    snr_trace_offset_s: Offset | tuple[Offset, ...] = 0.0
     shadowing_db: float = Field(0.0, ge=0, le=30)
     shadowing_distance_m: float = Field(50.0, ge=0, le=100_000)
     shadowing_time_ms: float = Field(1000.0, ge=10, le=1e9)
@@ -83,6 +106,11 @@ class Cellular(Section):
     wants: tuple[tuple[Index, ...], ...] | None = Field(None, min_length=1, max_length=MOST_DEVICES)
     scheduling_period_ms: Literal[10, 20, 40, 80, 160, 320, 640, 1280, 2560, 5120, 10240] | None = None
     core_delay_ms: float = Field(0.0, ge=0, le=1000)
+
+    @property
+    def snr_key(self) -> str | None:
+        """The key that takes the place of the link budget, if one does."""
+        return next((key for key in ("snr_db", "snr_trace") if getattr(self, key) is not None), None)
 
 
 class Uplink(Section):

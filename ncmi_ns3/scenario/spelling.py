@@ -8,10 +8,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from ncmi_ns3.errors import InputError
+from ncmi_ns3.scenario.files import FILE_KEYS, LIST_KEYS
 
 
 def normalise(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Lower the case of keys and names, turn sequences into tuples, and make the content's path absolute."""
+    """Lower the case of keys and names, turn sequences into tuples, and make the paths of files absolute."""
     return {name: _value(name, value) for name, value in _lowered(values, "").items() if value is not None}
 
 
@@ -55,8 +56,10 @@ def _lowered(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 def _value(key: str, value: Any) -> Any:
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_unset=True)
-    if key == "content.file":
-        return _path(value)
+    if key in LIST_KEYS and isinstance(value, list | tuple):
+        return tuple(_path(key, item) for item in value)
+    if key in FILE_KEYS:
+        return _path(key, value)
     if key == "schemes" and isinstance(value, str):
         value = value.split(",")
     if hasattr(value, "tolist"):  # numpy's arrays and scalars
@@ -75,11 +78,11 @@ def _value(key: str, value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _path(value: Any) -> Any:
+def _path(key: str, value: Any) -> Any:
     if not isinstance(value, str | os.PathLike):
         return value
     if not os.fspath(value).strip() or "\0" in os.fspath(value):
-        raise InputError(f"content.file = {value!r}: expected the name of a file")
+        raise InputError(f"{key} = {value!r}: expected the name of a file")
     return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111  (Path's raises for an unknown user)
 
 

@@ -64,7 +64,10 @@ class Verification:
             if len(columns := self.figures.loc[self.figures["basis"] == basis, "column"].unique()):
                 lines.append(f"{meaning}: {', '.join(columns)}.")
         if len(self.figures):
-            lines.append("Not audited: positions, reasons for not finishing, warnings, and the radio models.")
+            lines.append(
+                "Not audited: positions, reasons for not finishing, warnings, and the radio models, "
+                "with their traces and cellular_block_loss."
+            )
         return "\n".join(lines)
 
 

@@ -94,12 +94,14 @@ def _facts(run: Run) -> dict[str, str]:
     facts = {"Devices": cell(run.manifest["devices"]), "Content": counted(content.size_bytes, "byte")}
     if name := run.manifest["content"].get("name"):
         facts["File"] = str(name)
-    return facts | {
+    facts |= {
         "Packets": f"{content.packets:,} × {content.packet_bytes:,} B",
         "Generation": counted(content.generation, "packet"),
         "Stage-one loss": cell(run.summary["stage_one_loss"].mean(), ".1%"),
-        "Seed, run": f"{cell(first['seed'])}, {cell(first['run'])}",
     }
+    if len(block_loss := run.summary["cellular_block_loss"].dropna()):
+        facts["Bearer's blocks lost"] = cell(block_loss.mean(), ".1%")
+    return facts | {"Seed, run": f"{cell(first['seed'])}, {cell(first['run'])}"}
 
 
 def _cautions(run: Run) -> list[str]:

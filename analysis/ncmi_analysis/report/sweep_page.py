@@ -21,6 +21,7 @@ _MEASURES = {
     "slots": ("Slots", f"Slots in which a repair was sent. {_UNFINISHED}"),
     "cellular_repairs": ("Cellular repairs", f"Repairs sent by the base station. {_UNFINISHED}"),
     "cellular_airtime_ms": ("Cellular airtime", f"Subframes that the bearer used. {_UNFINISHED}"),
+    "cellular_block_loss": ("Block loss", "The share of the bearer's blocks that a device lost."),
     "wifi_repairs": ("WiFi repairs", f"Repairs sent by the devices. {_UNFINISHED}"),
     "decode_delay_mean_ms": ("Delay", "Mean decoding delay."),
     "deadline_miss_ratio": ("Deadlines", "The share of packets decoded late or never."),

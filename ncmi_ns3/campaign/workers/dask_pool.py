@@ -16,11 +16,12 @@ from typing import Any
 
 import distributed
 
-from ncmi_ns3.campaign.provenance import ContentFile
+from ncmi_ns3.campaign.provenance import InputFile
 from ncmi_ns3.campaign.workers.job import Job, Outcome
 from ncmi_ns3.campaign.workers.pool import Pending
 from ncmi_ns3.campaign.workers.worker import Worker
 from ncmi_ns3.errors import InputError, SimulationError
+from ncmi_ns3.scenario.files import named_files, with_each_file
 
 CONNECT_S = 10
 #: How long a sweep waits while the cluster has no worker.
@@ -33,7 +34,7 @@ _this_thread = threading.local()
 
 
 class DaskPool:
-    def __init__(self, address: str, files: Iterable[ContentFile]) -> None:
+    def __init__(self, address: str, files: Iterable[InputFile]) -> None:
         self._address = address
         self._files = {file.path: file for file in files}
         self._parcels: dict[Path, Any] = {}
@@ -66,10 +67,9 @@ class DaskPool:
     def submit(self, job: Job) -> Pending:
         # Left to itself, Dask would send every job to the first worker that has the content.
         idlest = min(self._threads, key=lambda worker: self._load[worker] / self._threads[worker])
-        file = job.scenario.content.file
-        parcel = self._parcel(file) if file else None
+        parcels = [self._parcel(path) for path in _paths(job)]
         future: Pending = self._submit(
-            _run, pickle.dumps(job), parcel, workers=[idlest], allow_other_workers=True
+            _run, pickle.dumps(job), *parcels, workers=[idlest], allow_other_workers=True
         )
         self._placed[future] = idlest
         self._load[idlest] += 1
@@ -120,7 +120,7 @@ class DaskPool:
 
 
 class _Parcel:
-    """A content file. A worker's copy on disk goes when Dask drops the object, at the end of the sweep."""
+    """A file that the scenario names. A worker's copy goes when Dask drops the object, after the sweep."""
 
     def __init__(self, name: str, data: bytes) -> None:
         self._name, self._data = name, data
@@ -157,15 +157,20 @@ class _Wanted:
             self._asked_at = time.monotonic()
 
 
-def _run(pickled: bytes, parcel: _Parcel | None) -> bytes:
+def _paths(job: Job) -> list[Path]:
+    return list(dict.fromkeys(path for _, path in named_files(job.scenario)))
+
+
+def _run(pickled: bytes, *parcels: _Parcel) -> bytes:
     """On a Dask worker. Jobs and answers travel pickled, so that the scheduler need not understand them."""
     job: Job = pickle.loads(pickled)
     host = distributed.get_worker()
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()
     try:
-        if parcel:
-            here = {"content.file": parcel.unpack(host.local_directory)}
+        if parcels:
+            by_path = dict(zip(_paths(job), parcels, strict=True))
+            here = with_each_file(job.scenario, lambda path: by_path[path].unpack(host.local_directory))
             job = dataclasses.replace(job, scenario=job.scenario.with_values(here))
         return pickle.dumps(_this_thread.worker.run(job, _Wanted(host.address, host.get_current_task())))
     except (InputError, SimulationError) as error:

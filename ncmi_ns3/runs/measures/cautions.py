@@ -6,6 +6,7 @@ from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.runs.measures import limit
 from ncmi_ns3.sim.apps.record import NOT_YET
 from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.radio.embms import Cell
 
 #: Between two warnings in a cell. No warning holds it.
 SEPARATOR = " | "
@@ -29,6 +30,17 @@ def cautions(transfer: Transfer) -> Iterator[str]:
         yield "the window held new content back, so the times follow repair.window"
     if 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
         yield "stream.rate_mbps is more than the bearer carries, so delays grow with the content's length"
+    yield from (line for line in _channel(transfer) if line not in left_out(transfer))
+
+
+def left_out(transfer: Transfer) -> list[str]:
+    """Okumura-Hata's range is warned of beside the row, which so stays what release 1 gave."""
+    cellular = transfer.settings.cellular
+    return _channel(transfer) if cellular.path_loss == "okumura-hata" and not cellular.snr_key else []
+
+
+def _channel(transfer: Transfer) -> list[str]:
+    return list(Cell.of(transfer.links.mbms[0]).site.cautions())
 
 
 def _uplink(transfer: Transfer) -> Iterator[str]:

@@ -11,6 +11,7 @@ COLUMNS = (
     *("cellular_channel_losses", "cellular_queue_drops"),
     *("wifi_channel_losses", "wifi_collisions", "wifi_queue_drops", "uplink_losses", "rejected_datagrams"),
     "warnings",
+    "cellular_block_loss",
 )
 
 #: Those that hold text.

@@ -15,6 +15,7 @@ from ncmi_ns3.runs.measures.reasons import reason
 from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog, NodeLog
 from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.radio.embms import Cell
 from ncmi_ns3.sim.runtime.loader import glue
 
 Row = dict[str, Any]
@@ -45,6 +46,7 @@ def summary_row(labels: Row, transfer: Transfer, meter: WifiMeter, idle_settings
         **measure_delays(record, [log for log in logs if log.stayed], transfer.settings.stream.deadline_ms),
         **_losses(transfer, meter),
         "warnings": SEPARATOR.join([*cautions(transfer), *idle_settings]) or None,
+        "cellular_block_loss": Cell.of(transfer.links.mbms[0]).site.block_loss(),
     }
     return _tidy(row, COLUMNS)
 

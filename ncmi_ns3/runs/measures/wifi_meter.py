@@ -68,7 +68,7 @@ class WifiMeter:
         transfer = self._transfer
         groups = np.arange(len(transfer.links.wifi)) // self._size
         delivery = (groups[:, None] == groups) * (1 - transfer.wifi_erasures)
-        steady = self._wifi.fading == "none" and not transfer.settings.devices.speed_mps
+        steady = self._wifi.fading == "none" and not transfer.settings.devices.moving
         crossed = np.eye(len(groups))
         for pair, frames in self.frames.items():
             crossed[pair] = bool(frames.heard)

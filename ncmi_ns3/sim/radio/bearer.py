@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ncmi_ns3.sim.radio import blocks
-from ncmi_ns3.sim.radio.channel import propagation
+from ncmi_ns3.sim.radio.channel import multipath, propagation
 from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
@@ -19,6 +19,9 @@ def install_bearer(site: Site) -> Any:
     )
     for place in site.cell_places()[1:]:
         carrier.AddCell(*place)
+    if site.given_snr:
+        carrier.Replace(site.given_snr.native)
+    site.carrier = carrier
     calendar = blocks.calendar(cellular)
     bearer = bridge.keep(
         native.Bearer(site.base, carrier, cellular.prbs, cellular.mcs, calendar, cellular.power_dbm)
@@ -37,9 +40,14 @@ def _add_phones(bearer: Any, site: Site) -> None:
         erasures = cellular.loss
     else:
         erasures = [-1.0 if cellular.loss is None else cellular.loss] * len(site.phones)
-    for phone, erasure in zip(site.phones, erasures, strict=True):
-        fading = propagation.fading(cellular.fading) if erasure < 0 else ""
-        bearer.AddDevice(phone, noise_db, bridge.keep(glue().Reception(site.base, phone, fading, erasure)))
+    plain = multipath.is_plain(cellular)
+    for index, (phone, erasure) in enumerate(zip(site.phones, erasures, strict=True)):
+        fading = propagation.fading(cellular.fading) if erasure < 0 and plain else ""
+        reception = bridge.keep(glue().Reception(site.base, phone, fading, erasure))
+        if not plain:
+            reception.FadeBy(site.multipath, index)
+        site.receptions.append(reception)
+        bearer.AddDevice(phone, noise_db, reception)
     for device, wants in enumerate(cellular.wants or ()):
         for packet in wants:
             bearer.ScriptLoss(device, packet)

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from ncmi_ns3.errors import InputError
+from ncmi_ns3.errors import ChannelWarning, InputError
 from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.bearer import install_bearer
@@ -13,7 +13,7 @@ from ncmi_ns3.sim.radio.uplink import LteUplink
 from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.captures import RAW_IP, UPPER_PDU, open_capture
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
-from ncmi_ns3.sim.runtime.script import advising
+from ncmi_ns3.sim.runtime.script import advising, caution
 
 
 @dataclass
@@ -67,6 +67,7 @@ class EmbmsHelper:
     def Install(self, base: Any, phones: Any) -> Any:
         """Put the bearer on the base station's node and a ``NodeContainer``, all with mobility models.
 
+        With ``devices.mobility_trace``, the phones get theirs from it.
         Returns a ``NetDeviceContainer``, the base station's device first. Give them IPv4 addresses of one
         subnet; whatever the base station sends to its broadcast address then goes out on the bearer.
         """
@@ -74,7 +75,9 @@ class EmbmsHelper:
             raise InputError("an EmbmsHelper builds one cell, and this one has; make another")
         if not (hasattr(base, "GetId") and isinstance(phones, load_ns3().NodeContainer)):
             raise InputError("EmbmsHelper.Install: expected the base station's Node, then a NodeContainer")
-        site = Site(self._scenario.cellular, base, bridge.listed(phones))
+        site = Site(self._scenario.cellular, self._scenario.devices, base, bridge.listed(phones))
+        for message in site.cautions():
+            caution(message, ChannelWarning)
         self.ApplyAttributes()
         cell = self._installed = bridge.keep(Cell(self._scenario, site, install_bearer(site)))
         cell.bearer.SetCell(id(cell))

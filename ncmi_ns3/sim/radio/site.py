@@ -1,23 +1,85 @@
 """A cell's nodes, and what the bearer and the uplink share of the channel between them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from ncmi_ns3.errors import InputError
-from ncmi_ns3.scenario.sections import Cellular
+from ncmi_ns3.protocol.session import NEVER
+from ncmi_ns3.scenario.recordings.movements import read_tracks
+from ncmi_ns3.scenario.sections import Cellular, Devices
+from ncmi_ns3.sim.radio.channel.given_snr import GivenSnr
+from ncmi_ns3.sim.radio.channel.movement import Movement
+from ncmi_ns3.sim.radio.channel.multipath import make_multipath
+from ncmi_ns3.sim.radio.channel.propagation import HATA_MODELS
 from ncmi_ns3.sim.radio.channel.shadowing import Shadowing
+from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
+from ncmi_ns3.sim.runtime.seeds import seed_of_stream
+
+# A fifth of the least distance that Hata's formula was fitted to.
+_TOO_NEAR_M = 200
 
 
 class Site:
-    def __init__(self, cellular: Cellular, base: Any, phones: Sequence[Any]) -> None:
+    def __init__(self, cellular: Cellular, devices: Devices, base: Any, phones: Sequence[Any]) -> None:
         self.cellular = cellular
         self.base = base
         self.phones = phones
-        self._check()
-        self._shadowing = Shadowing(cellular, phones) if cellular.shadowing_db else None
+        #: The bearer's ``Carrier``, and its ``Reception`` for each phone, once it is installed.
+        self.carrier: Any = None
+        self.receptions: list[Any] = []
+        self._doppler_hz = devices.doppler_hz
+        self._check_nodes()
+        movement = Movement(read_tracks(devices, len(phones)), phones) if devices.mobility_trace else None
+        self._check_places()
+        self._shadowing = Shadowing(cellular, phones, bool(movement)) if cellular.shadowing_db else None
+        self.given_snr = GivenSnr(cellular, phones) if cellular.snr_key else None
+        if movement:
+            self.with_start(movement.start)
+        if self.given_snr:
+            self.with_start(self.given_snr.start)
         self.assign_stream(base.GetId())
+
+    @cached_property
+    def multipath(self) -> Any:
+        """For C++: every phone's fading and antennas."""
+        return make_multipath(
+            self.cellular, self._doppler_hz, lambda: seed_of_stream(self._stream, "multipath")
+        )
+
+    def with_start(self, take: Callable[[int], object]) -> None:
+        """Once the simulation runs, pass on the time at which the transfer will start."""
+
+        def tell(now: int) -> int:
+            take(now + glue().StartDelayNs(self.base))
+            return NEVER
+
+        bridge.wake_at(glue().NowNs(), tell)
+
+    def block_loss(self) -> float | None:
+        """Of the bearer's blocks that met radio errors, the share lost: the mean over the phones."""
+        shares = [it.blocksLost / it.blocksExposed for it in self.receptions if it.blocksExposed]
+        return sum(shares) / len(shares) if shares else None
+
+    def cautions(self) -> Iterator[str]:
+        """What has been doubtful about the channel so far."""
+        cellular = self.cellular
+        if self.given_snr:
+            yield from self.given_snr.cautions
+            if cellular.snr_trace and cellular.shadowing_db:
+                yield "cellular.shadowing_db acts on top of cellular.snr_trace, which may include it already"
+        elif cellular.path_loss in HATA_MODELS and cellular.loss is None and self._nearest_m() < _TOO_NEAR_M:
+            yield (
+                f"a device is within {_TOO_NEAR_M} m of a cell, and "
+                f'cellular.path_loss = "{cellular.path_loss}" holds from 1 km'
+            )
+
+    def _nearest_m(self) -> float:
+        cells, places = self.cell_places(), [list(glue().PositionOf(phone)) for phone in self.phones]
+        now_m = min(math.dist(cell, place) for cell in cells for place in places)
+        return now_m if self.carrier is None else min(now_m, float(self.carrier.NearestM()))
 
     @property
     def shadowing(self) -> Any:
@@ -36,14 +98,15 @@ class Site:
         return [min(range(len(cells)), key=lambda cell: math.dist(cells[cell], place)) for place in places]
 
     def assign_stream(self, stream: int) -> None:
+        self._stream = stream
         if self._shadowing:
             self._shadowing.stream = stream
 
-    def _check(self) -> None:
+    def _check_nodes(self) -> None:
         cellular = self.cellular
         if not self.phones:
             raise InputError("EmbmsHelper.Install: there are no phones in the container")
-        for key in ("loss", "wants"):
+        for key in ("loss", "wants", "snr_db", "snr_trace", "snr_trace_offset_s"):
             if isinstance(values := getattr(cellular, key), tuple) and len(values) != len(self.phones):
                 raise InputError(f"cellular.{key}: has {len(values)} entries for {len(self.phones)} phones")
         seen = set()
@@ -55,10 +118,14 @@ class Site:
             if node.GetId() in seen:
                 raise InputError(f"node {node.GetId()} is there twice among the base station and the phones")
             seen.add(node.GetId())
+
+    def _check_places(self) -> None:
+        needs_height = self.cellular.path_loss in HATA_MODELS and not self.cellular.snr_key
+        for node in (self.base, *self.phones):
             position = list(glue().PositionOf(node))
             if not position:
                 raise InputError(f"node {node.GetId()} has no mobility model; install one first")
-            if cellular.path_loss == "okumura-hata" and position[2] <= 0:
+            if needs_height and position[2] <= 0:
                 raise InputError(
                     f"node {node.GetId()} is at height {position[2]:g}, where Okumura-Hata is undefined; "
                     "give it a height, such as 30 m for a base station and 1.5 m for a phone"

@@ -92,6 +92,34 @@ class Uplink
         return m_lte->AssignStreams(m_radios, stream);
     }
 
+    // In place of the link budget. The uplink never loses more than `mostUplinkDb`.
+    void Replace(GivenLoss* given, double mostUplinkDb)
+    {
+        m_downlinkLoss->Replace(given, INFINITY);
+        m_uplinkLoss->Replace(given, mostUplinkDb);
+    }
+
+    void AddDownlinkGain(double gainDb)
+    {
+        m_downlinkLoss->AddGain(gainDb);
+    }
+
+    ns3::Ptr<ns3::SpectrumChannel> DownlinkChannel() const
+    {
+        return m_lte->GetDownlinkSpectrumChannel();
+    }
+
+    ns3::Ptr<ns3::PointToPointEpcHelper> Core() const
+    {
+        return m_epc;
+    }
+
+    // The cells', then the phones'.
+    const ns3::NetDeviceContainer& Radios() const
+    {
+        return m_radios;
+    }
+
     // The source's, then the phones'.
     ns3::NetDeviceContainer devices;
 

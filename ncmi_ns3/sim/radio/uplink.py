@@ -1,6 +1,7 @@
 """ns-3's LTE stack and core network, which carry the statuses. See uplink.h."""
 
 import ipaddress
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -10,6 +11,7 @@ from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.scenario.sections import Uplink
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.channel import propagation
+from ncmi_ns3.sim.radio.downlink import Downlink, Schedule
 from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.runtime import attributes, bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
@@ -19,6 +21,9 @@ _SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
 _SRS_PERIODS = (40, 80, 160, 320)
 _PULSE_NS = 100 * MS
 _ENDLESS_NS = 10 * SECOND
+# A given SNR is the downlink's, and a measured one is mostly interference, which says nothing of the uplink's
+# budget. With this loss, a phone's 23 dBm are 14 dB over the noise of the widest band.
+_MOST_UPLINK_LOSS_DB = 105
 
 
 class LteUplink:
@@ -40,6 +45,12 @@ class LteUplink:
             }
             for phone, cell in zip(site.phones, serving, strict=True):
                 self._native.AddPhone(phone, cells[cell])
+        self._site, self._serving = site, serving
+        self._downlink: Downlink | None = None
+        if site.given_snr:
+            self._native.Replace(site.given_snr.native, _MOST_UPLINK_LOSS_DB)
+        if cellular.antennas > 1:
+            self._native.AddDownlinkGain(10 * math.log10(cellular.antennas))
         self._native.Connect(site.base, int(_SOURCE_ADDRESS))
         routing.hide(bridge.listed(self.devices()), int(_SOURCE_ADDRESS))
         self._erase(-1)
@@ -48,6 +59,22 @@ class LteUplink:
     def devices(self) -> Any:
         """A ``NetDeviceContainer``: the base station's, then the phones'."""
         return load_ns3().NetDeviceContainer(self._native.devices)
+
+    def carry_downlink(self) -> None:
+        """Let the source send content to the phones, through the bearer's channel. Call it before Run."""
+        if self._downlink is None:
+            if glue().NowNs():
+                raise InputError("content by unicast must be installed before the simulation has run")
+            self._downlink = Downlink(self._native, self._site, self._serving)
+
+    @property
+    def downlink_prb_ms(self) -> int:
+        """Resource blocks times subframes of all data sent so far, HARQ's retransmissions included."""
+        return self._downlink.prb_ms if self._downlink else 0
+
+    def downlink_schedules(self) -> list[Schedule]:
+        """For each phone. They are empty without ``carry_downlink``."""
+        return self._downlink.schedules() if self._downlink else [Schedule.empty()] * len(self._site.phones)
 
     def assign_streams(self, stream: int) -> int:
         self._erase(stream)
@@ -104,4 +131,17 @@ def _lte_defaults(site: Site) -> dict[str, Any]:
     if len(site.phones) >= _SRS_PERIODS[0] // 2:
         roomy = (period for period in _SRS_PERIODS if period > 2 * len(site.phones))
         ours["ns3::LteEnbRrc::SrsPeriodicity"] = next(roomy, _SRS_PERIODS[-1])
+    if _suits_wideband(site):
+        ours["ns3::LteHelper::Scheduler"] = "ns3::TdBetFfMacScheduler"
     return attributes.unless_held(ours)
+
+
+def _suits_wideband(site: Site) -> bool:
+    """ns-3's proportional fair scheduler sends at the rate of the worst subband that it gives a phone.
+
+    That pays only if there are enough phones to leave each its good subbands, and reports stay true a while.
+    """
+    cellular = site.cellular
+    if cellular.multipath == "flat" or cellular.fading == "none" or cellular.loss is not None:
+        return False
+    return cellular.fading == "independent" or max(Counter(site.strongest_cells()).values()) < 3

@@ -83,12 +83,12 @@ def has_no_end() -> bool:
     return _state.running and not _state.stop_set
 
 
-def caution(message: str) -> None:
+def caution(message: str, category: type[InputWarning] = InputWarning) -> None:
     """A warning that points at the script's line, however deep in the package it arises."""
     level = 1
     while _is_ours(level):
         level += 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _add_advice(error: InputError) -> None:

@@ -8,12 +8,16 @@ from ncmi_ns3.sim.runtime import attributes
 
 #: LTE band 1, as ns-3's default EARFCNs 100 and 18100.
 DOWNLINK_HZ, UPLINK_HZ = 2120e6, 1930e6
+#: These need heights, and hold from 1 km.
+HATA_MODELS = ("okumura-hata", "cost231")
 _LIGHT_MPS = 299_792_458
 
 
 def cellular_path(cellular: Cellular, frequency_hz: float) -> str:
     if cellular.path_loss == "okumura-hata":
         return _model("OkumuraHata", Frequency=frequency_hz)
+    if cellular.path_loss == "cost231":
+        return f"Cost231 {frequency_hz:.0f}"
     if cellular.path_loss == "friis":
         return _model("Friis", Frequency=frequency_hz)
     # 3GPP's macro cell: 128.1 + 37.6 log10(d / km).

@@ -18,6 +18,13 @@ struct BlockFormat
     std::vector<int> resourceBlocks;
 };
 
+// Multiplies each resource block by the phone's gain in this subframe. See multipath.h.
+struct BlockGains
+{
+    virtual ~BlockGains() = default;
+    virtual void Apply(uint32_t phone, ns3::SpectrumValue& power) = 0;
+};
+
 // Fast fading on top of the SINR that the PHY measured, then ns-3's error model.
 class BlockErrors
 {
@@ -31,6 +38,12 @@ class BlockErrors
           m_device(device),
           m_random(ns3::CreateObject<ns3::UniformRandomVariable>())
     {
+    }
+
+    void FadeBy(BlockGains* gains, uint32_t phone)
+    {
+        m_gains = gains;
+        m_phone = phone;
     }
 
     void AssignStreams(int64_t stream)
@@ -51,7 +64,12 @@ class BlockErrors
             gainDb = m_fading ? m_fading->CalcRxPower(0, m_cell, m_device) : 0;
             luck = m_random->GetValue();
         }
-        auto block = ns3::LteMiErrorModel::GetTbDecodificationStats(sinr * std::pow(10, gainDb / 10),
+        ns3::SpectrumValue faded = sinr * std::pow(10, gainDb / 10);
+        if (m_gains)
+        {
+            m_gains->Apply(m_phone, faded);
+        }
+        auto block = ns3::LteMiErrorModel::GetTbDecodificationStats(faded,
                                                                     format.resourceBlocks,
                                                                     format.bytes,
                                                                     format.mcs,
@@ -64,6 +82,8 @@ class BlockErrors
     ns3::Ptr<ns3::MobilityModel> m_cell;
     ns3::Ptr<ns3::MobilityModel> m_device;
     ns3::Ptr<ns3::UniformRandomVariable> m_random;
+    BlockGains* m_gains = nullptr;
+    uint32_t m_phone = 0;
     int64_t m_next = 0;
 };
 
@@ -109,6 +129,12 @@ class Reception
     {
     }
 
+    // In place of a `fading` model.
+    void FadeBy(BlockGains* gains, uint32_t phone)
+    {
+        m_errors.FadeBy(gains, phone);
+    }
+
     int64_t AssignStreams(int64_t stream)
     {
         m_erasures.AssignStreams(stream);
@@ -118,13 +144,19 @@ class Reception
 
     bool LosesBlock(int64_t opportunity, const ns3::SpectrumValue& sinr, const BlockFormat& format)
     {
-        return m_radioErrors && m_errors.IsLost(opportunity, sinr, format);
+        bool lost = m_radioErrors && m_errors.IsLost(opportunity, sinr, format);
+        blocksExposed += m_radioErrors;
+        blocksLost += lost;
+        return lost;
     }
 
     bool LosesPacket(bool original)
     {
         return m_erasures.IsLost(original);
     }
+
+    uint64_t blocksExposed = 0;
+    uint64_t blocksLost = 0;
 
   private:
     bool m_radioErrors;

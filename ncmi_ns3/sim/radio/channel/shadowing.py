@@ -19,7 +19,9 @@ class Shadowing:
     Each cell shadows independently. The field moves on a fixed grid of times, so every scheme meets the same.
     """
 
-    def __init__(self, cellular: Cellular, nodes: Sequence[Any]) -> None:
+    def __init__(self, cellular: Cellular, nodes: Sequence[Any], traced: bool = False) -> None:
+        """Nodes that are ``traced`` may set off at any time."""
+        self._traced = traced
         self.stream = 0
         self._cellular = cellular
         self._nodes = nodes
@@ -45,7 +47,7 @@ class Shadowing:
         self.loss_db[:] = self._cellular.shadowing_db * self._mixing() @ self._white
         until = (self._step + 1) * self._step_ns
         # Or the positions that count would be those at the step's first block, which depends on the scheme.
-        if self._cellular.shadowing_distance_m and any(map(glue().IsMoving, self._nodes)):
+        if self._cellular.shadowing_distance_m and (self._traced or any(map(glue().IsMoving, self._nodes))):
             return min(until, (now // MS + 1) * MS)
         return until
 

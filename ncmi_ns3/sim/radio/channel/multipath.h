@@ -1,0 +1,151 @@
+// Rayleigh fading over a tapped delay line, with maximum-ratio combining of independent antennas.
+#pragma once
+
+#include "reception.h"
+
+#include <cmath>
+#include <vector>
+
+namespace ncmi
+{
+
+// A gain is a function of the seed, the link and the subframe alone, so it does not depend on who asks or how often.
+class Multipath : public BlockGains
+{
+  public:
+    // `token` answers with the seed. A `dopplerHz` of 0 draws each subframe anew. Without taps, nothing fades.
+    Multipath(int64_t token, uint32_t prbs, uint32_t antennas, double dopplerHz)
+        : m_token(token),
+          m_prbs(prbs),
+          m_antennas(antennas),
+          m_dopplerHz(dopplerHz)
+    {
+    }
+
+    // The taps' powers must add up to 1.
+    void AddTap(double delayS, double power)
+    {
+        for (uint32_t prb = 0; prb < m_prbs; ++prb)
+        {
+            m_responses.push_back(Polar(std::sqrt(power), -TURN * PRB_HZ * prb * delayS));
+        }
+        ++m_taps;
+    }
+
+    uint32_t Antennas() const
+    {
+        return m_antennas;
+    }
+
+    void Apply(uint32_t phone, ns3::SpectrumValue& power) override
+    {
+        Fade(phone, m_antennas, power);
+    }
+
+    // The combiner is matched to the wanted signal, so it gets another cell's as one antenna would.
+    void ApplyToInterferer(uint32_t phone, uint32_t cell, ns3::SpectrumValue& power)
+    {
+        Fade(uint64_t(cell + 1) << 32 | phone, 1, power);
+    }
+
+  private:
+    static constexpr double TURN = 2 * M_PI;
+    static constexpr double PRB_HZ = 180e3;
+    static constexpr uint32_t RAYS = 20; // for each tap, as many as ns-3's Jakes model has
+    static constexpr uint32_t MOST_PRBS = 100;
+
+    // std::complex would add to every start's compile time.
+    struct Complex
+    {
+        double re, im;
+    };
+
+    static Complex Polar(double size, double angle)
+    {
+        return {size * std::cos(angle), size * std::sin(angle)};
+    }
+
+    // The nth output of SplitMix64 from this state.
+    static uint64_t Mix(uint64_t state, uint64_t n)
+    {
+        uint64_t z = state + (n + 1) * 0x9E3779B97F4A7C15;
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
+        z = (z ^ z >> 27) * 0x94D049BB133111EB;
+        return z ^ z >> 31;
+    }
+
+    // Strictly between 0 and 1.
+    static double Uniform(uint64_t state, uint64_t n)
+    {
+        return ((Mix(state, n) >> 12) + 0.5) * 0x1p-52;
+    }
+
+    void Fade(uint64_t link, uint32_t antennas, ns3::SpectrumValue& power)
+    {
+        if (!m_taps)
+        {
+            power *= antennas;
+            return;
+        }
+        if (m_seed < 0)
+        {
+            m_seed = Notify(m_token, WAKE);
+        }
+        int64_t subframe = NowNs() / 1000000;
+        double gains[MOST_PRBS] = {};
+        for (uint32_t antenna = 0; antenna < antennas; ++antenna)
+        {
+            uint64_t key = Mix(Mix(m_seed, link), antenna);
+            Complex sums[MOST_PRBS] = {};
+            const Complex* response = m_responses.data();
+            for (uint32_t tap = 0; tap < m_taps; ++tap)
+            {
+                Complex h = m_dopplerHz ? Correlated(Mix(key, tap), subframe) : Independent(Mix(key, tap), subframe);
+                for (uint32_t prb = 0; prb < m_prbs; ++prb, ++response)
+                {
+                    sums[prb].re += h.re * response->re - h.im * response->im;
+                    sums[prb].im += h.re * response->im + h.im * response->re;
+                }
+            }
+            for (uint32_t prb = 0; prb < m_prbs; ++prb)
+            {
+                gains[prb] += sums[prb].re * sums[prb].re + sums[prb].im * sums[prb].im;
+            }
+        }
+        // A phone that has yet to learn the cell's bandwidth listens to the middle six blocks.
+        uint32_t heard = std::min(power.GetValuesN(), m_prbs);
+        double* values = &power[0];
+        for (uint32_t prb = 0; prb < heard; ++prb)
+        {
+            values[prb] *= gains[(m_prbs - heard) / 2 + prb];
+        }
+    }
+
+    static Complex Independent(uint64_t key, int64_t subframe)
+    {
+        return Polar(std::sqrt(-std::log(Uniform(key, 2 * subframe))), TURN * Uniform(key, 2 * subframe + 1));
+    }
+
+    // Clarke's model: rays of random phase, one from each sector of the half circle.
+    Complex Correlated(uint64_t key, int64_t subframe) const
+    {
+        Complex sum{0, 0};
+        for (uint32_t ray = 0; ray < RAYS; ++ray)
+        {
+            double shiftHz = m_dopplerHz * std::cos(M_PI * (ray + Uniform(key, 2 * ray)) / RAYS);
+            Complex part = Polar(1 / std::sqrt(RAYS), TURN * (shiftHz * subframe / 1000 + Uniform(key, 2 * ray + 1)));
+            sum = {sum.re + part.re, sum.im + part.im};
+        }
+        return sum;
+    }
+
+    int64_t m_token;
+    uint32_t m_prbs;
+    uint32_t m_antennas;
+    double m_dopplerHz;
+    uint32_t m_taps = 0;
+    std::vector<Complex> m_responses; // by tap, then resource block
+    int64_t m_seed = -1;
+};
+
+} // namespace ncmi
