@@ -120,7 +120,7 @@ def _core_addresses(phones: int, cells: int) -> Iterator[ipaddress.IPv4Address]:
 
 def _lte_defaults(site: Site) -> dict[str, Any]:
     cellular = site.cellular
-    ours = {
+    ours: dict[str, Any] = {
         "ns3::LteEnbPhy::TxPower": cellular.power_dbm,
         "ns3::LteUePhy::NoiseFigure": cellular.noise_figure_db,
         "ns3::LteEnbNetDevice::DlBandwidth": cellular.prbs,

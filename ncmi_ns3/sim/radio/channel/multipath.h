@@ -4,6 +4,7 @@
 #include "reception.h"
 
 #include <cmath>
+#include <map>
 #include <vector>
 
 namespace ncmi
@@ -92,6 +93,7 @@ class Multipath : public BlockGains
             m_seed = Notify(m_token, WAKE);
         }
         int64_t subframe = NowNs() / 1000000;
+        std::vector<double>& rays = m_rays[link];
         double gains[MOST_PRBS] = {};
         for (uint32_t antenna = 0; antenna < antennas; ++antenna)
         {
@@ -100,7 +102,8 @@ class Multipath : public BlockGains
             const Complex* response = m_responses.data();
             for (uint32_t tap = 0; tap < m_taps; ++tap)
             {
-                Complex h = m_dopplerHz ? Correlated(Mix(key, tap), subframe) : Independent(Mix(key, tap), subframe);
+                Complex h = m_dopplerHz ? Correlated(Mix(key, tap), antenna * m_taps + tap, subframe, rays)
+                                        : Independent(Mix(key, tap), subframe);
                 for (uint32_t prb = 0; prb < m_prbs; ++prb, ++response)
                 {
                     sums[prb].re += h.re * response->re - h.im * response->im;
@@ -127,16 +130,24 @@ class Multipath : public BlockGains
     }
 
     // Clarke's model: rays of random phase, one from each sector of the half circle.
-    Complex Correlated(uint64_t key, int64_t subframe) const
+    Complex Correlated(uint64_t key, size_t index, int64_t subframe, std::vector<double>& rays) const
     {
-        Complex sum{0, 0};
-        for (uint32_t ray = 0; ray < RAYS; ++ray)
+        for (uint32_t ray = 0; rays.size() < 2 * RAYS * (index + 1); ++ray)
         {
-            double shiftHz = m_dopplerHz * std::cos(M_PI * (ray + Uniform(key, 2 * ray)) / RAYS);
-            Complex part = Polar(1 / std::sqrt(RAYS), TURN * (shiftHz * subframe / 1000 + Uniform(key, 2 * ray + 1)));
-            sum = {sum.re + part.re, sum.im + part.im};
+            rays.push_back(m_dopplerHz / 1000 * std::cos(M_PI * (ray + Uniform(key, 2 * ray)) / RAYS));
+            rays.push_back(Uniform(key, 2 * ray + 1));
         }
-        return sum;
+        Complex sum{0, 0};
+        const double* ray = rays.data() + 2 * RAYS * index;
+        for (const double* end = ray + 2 * RAYS; ray < end; ray += 2)
+        {
+            // Within one turn, single precision is enough, and much quicker.
+            double turns = ray[0] * subframe + ray[1];
+            float angle = TURN * (turns - int64_t(turns));
+            sum.re += cosf(angle);
+            sum.im += sinf(angle);
+        }
+        return {sum.re / std::sqrt(RAYS), sum.im / std::sqrt(RAYS)};
     }
 
     int64_t m_token;
@@ -145,6 +156,8 @@ class Multipath : public BlockGains
     double m_dopplerHz;
     uint32_t m_taps = 0;
     std::vector<Complex> m_responses; // by tap, then resource block
+    // For each link, by antenna, tap and ray: the turns in a subframe, and at time 0.
+    std::map<uint64_t, std::vector<double>> m_rays;
     int64_t m_seed = -1;
 };
 
