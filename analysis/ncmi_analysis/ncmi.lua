@@ -3,8 +3,8 @@
 
 local PORT, LATEST, HEADER_BYTES, BASE_STATION = 46000, 2, 16, 0xFFFF
 local STATUS_BYTES = 37 -- before the holdings, in version 2
-local ORIGINAL, XOR, CODED, STATUS, POLL, CALL = 1, 2, 3, 4, 5, 6
-local KINDS = { "original", "xor", "coded", "status", "poll", "call" }
+local ORIGINAL, XOR, CODED, STATUS, POLL, CALL, DIRECT, REQUEST = 1, 2, 3, 4, 5, 6, 7, 8
+local KINDS = { "original", "xor", "coded", "status", "poll", "call", "direct", "request" }
 
 local ncmi = Proto("ncmi", "Network Coding for Multiple Interfaces")
 local fields = {
@@ -97,7 +97,7 @@ local function add_status(tree, take, size, version, length)
 end
 
 local function add_data(tree, take, kind, size)
-    if kind == ORIGINAL then
+    if kind == ORIGINAL or kind == DIRECT then
         tree:add(fields.index, take(2))
     elseif kind == XOR then
         local count = take(2)
@@ -123,11 +123,11 @@ local function add_message(buffer, pinfo, tree)
         header[field[1]] = range:uint()
     end
     local kind, size = header.kind, header.size
-    if not KINDS[kind] or (kind == CALL and version == 1) or size < 1 or size > 256 then
+    if not KINDS[kind] or (kind >= CALL and version == 1) or size < 1 or size > 256 then
         error("its kind or size is impossible", 0)
     end
 
-    local counter, generation = kind <= CODED and "generation" or "horizon", take(4)
+    local counter, generation = (kind <= CODED or kind == DIRECT) and "generation" or "horizon", take(4)
     tree:add(fields[counter], generation)
     local sender = header.sender == BASE_STATION and "base station" or "device " .. header.sender
     pinfo.cols.info = string.format("%s from %s, %s %d", KINDS[kind], sender, counter, generation:uint())
@@ -138,6 +138,12 @@ local function add_message(buffer, pinfo, tree)
         tree:add(fields.sequence, take(2))
         tree:add(fields.serial, take(2))
         if buffer:len() > HEADER_BYTES + 4 then tree:add(fields.quoted, take()) end
+    elseif kind == REQUEST then
+        local width = math.ceil(size / 8)
+        for _ = 1, math.max(math.ceil((buffer:len() - HEADER_BYTES) / (4 + width)), 1) do
+            local entry, packets = tree:add(fields.generation, take(4)), take(width)
+            entry:add(fields.wants, packets, table.concat(packets_in(packets), " "))
+        end
     elseif kind ~= POLL then
         if header.sender ~= BASE_STATION then
             if version > 1 then tree:add(fields.sequence, take(2)) end

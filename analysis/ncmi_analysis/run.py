@@ -14,6 +14,8 @@ from ncmi_analysis.flowmon import read_flowmon
 from ncmi_analysis.manifest import read_manifest
 
 BASE_NODE = -1
+#: The columns of devices.csv that add up to ``cellular_energy_j``.
+CELLULAR_CAUSES = tuple(f"{state}_energy_j" for state in ("idle", "bearer", "promotion", "connected", "tail"))
 
 
 def _kinds(**names_by_dtype: str) -> dict[str, str]:
@@ -26,18 +28,20 @@ SUMMARY = _kinds(
     Int64="""seed run devices devices_completed slots stage_one_packets cellular_repairs wifi_repairs
         blind_repairs control_packets cellular_bytes wifi_bytes uplink_bytes control_bytes useless_receptions
         cellular_channel_losses cellular_queue_drops wifi_channel_losses wifi_collisions wifi_queue_drops
-        uplink_losses rejected_datagrams""",
+        uplink_losses rejected_datagrams cellular_prb_ms unicast_packets downlink_bytes""",
     float64="""total_ms finishers_ms repair_ms limit_ms goodput_mbps stage_one_loss control_share
         cellular_airtime_ms wifi_airtime_ms decode_delay_mean_ms decode_delay_p95_ms inorder_delay_mean_ms
-        inorder_delay_p95_ms deadline_miss_ratio fairness cellular_block_loss""",
+        inorder_delay_p95_ms deadline_miss_ratio fairness cellular_block_loss wifi_energy_j cellular_energy_j
+        tail_energy_j energy_fairness""",
 )
 DEVICES = _kinds(
     string="mbms_address wifi_address uplink_address reason",
     boolean="completed",
     Int64="""device stage_one_lost packets_decoded mbms_received wifi_received wifi_sent uplink_sent
-        uplink_delivered wifi_repairs useless_receptions group wifi_part""",
-    float64="x_m y_m completion_ms decode_delay_mean_ms inorder_delay_mean_ms deadline_miss_ratio",
-)
+        uplink_delivered wifi_repairs useless_receptions group wifi_part downlink_received""",
+    float64="""x_m y_m completion_ms decode_delay_mean_ms inorder_delay_mean_ms deadline_miss_ratio
+        wifi_energy_j cellular_energy_j""",
+) | dict.fromkeys(CELLULAR_CAUSES, "float64")
 EVENTS = _kinds(
     string="event link kind",
     boolean="useful",
@@ -47,7 +51,14 @@ EVENTS = _kinds(
 #: Between two warnings in a cell.
 WARNING_SEPARATOR = " | "
 #: The format that brought each column which the first did not have.
-_SINCE = dict.fromkeys(["warnings", "group", "wifi_part", "cellular_block_loss"], 2)
+_SINCE = dict.fromkeys(
+    [
+        *("warnings", "group", "wifi_part", "cellular_block_loss", "cellular_prb_ms", "unicast_packets"),
+        *("downlink_bytes", "downlink_received", "wifi_energy_j", "cellular_energy_j", "energy_fairness"),
+        *CELLULAR_CAUSES,
+    ],
+    2,
+)
 
 
 def read_table(path: Path, kinds: Mapping[str, str], required: Collection[str], version: int) -> pd.DataFrame:
@@ -107,7 +118,12 @@ class Run:
                 (address, link, node) for node, address in devices[f"{medium}_address"].dropna().items()
             ]
             places.append((self.manifest["addresses"].get(f"base_{medium}"), link, BASE_NODE))
-        links = {address: link for address, link, _ in places if address}
+        # What is sent to a phone's address in the core network comes down.
+        links = {
+            address: "downlink" if link == "uplink" and node != BASE_NODE else link
+            for address, link, node in places
+            if address
+        }
         nodes = {address: node for address, _, node in places if address}
         return flows.assign(
             link=flows["dst"].map(links).astype("string"),

@@ -1,6 +1,8 @@
 """NCMI datagrams, parsed from docs/wire-format.md and sharing no code with the simulator."""
 
+import functools
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 PORT = 46000
@@ -8,14 +10,15 @@ MAGIC = b"NC"
 VERSIONS = (1, 2)
 BASE_STATION = 0xFFFF
 MAX_GENERATION_PACKETS = 256
-KINDS = {1: "original", 2: "xor", 3: "coded", 4: "status", 5: "poll", 6: "call"}
+KINDS = {1: "original", 2: "xor", 3: "coded", 4: "status", 5: "poll", 6: "call", 7: "direct", 8: "request"}
 REPAIR_KINDS = ("xor", "coded")
-CONTROL_KINDS = ("status", "poll", "call")
+CONTROL_KINDS = ("status", "poll", "call", "request")
+UNCODED_KINDS = ("original", "direct")
 HEADER = struct.Struct(">2sBBIHHI")
 
 _WHOLE = 1
 # By version.
-_KNOWN_FLAGS, _LAST_KIND = {1: 3, 2: 15}, {1: 5, 2: 6}
+_KNOWN_FLAGS, _LAST_KIND = {1: 3, 2: 15}, {1: 5, 2: 8}
 
 
 class Malformed(ValueError):
@@ -51,6 +54,8 @@ class Message:
     """From version 2 on, the mask of the devices that a status says it hears."""
     quoted: bytes = b""
     """The status that a call carries, if any."""
+    wanted: tuple[tuple[int, int], ...] = ()
+    """What a request asks for: generations, each with a mask."""
 
 
 class _Body:
@@ -87,19 +92,18 @@ def parse(datagram: bytes) -> Message:
     if not 1 <= size <= MAX_GENERATION_PACKETS:
         raise Malformed(f"its generation has {size} packets")
     kind, from_base = KINDS[code], sender == BASE_STATION
-    if kind not in (*REPAIR_KINDS, "call") and from_base == (kind == "status"):
+    if kind not in (*REPAIR_KINDS, "call") and from_base == (kind in ("status", "request")):
         raise Malformed(f"its sender cannot send the kind {kind}")
 
     body = _Body(datagram)
     head = Message(kind, session, sender, size, generation)
     if kind in CONTROL_KINDS:
-        message = (
-            _status(head, body, version)
-            if kind == "status"
-            else _call(head, body)
-            if kind == "call"
-            else head
-        )
+        readers: dict[str, Callable[[Message, _Body], Message]] = {
+            "status": functools.partial(_status, version=version),
+            "call": _call,
+            "request": _request,
+        }
+        message: Message = readers[kind](head, body) if kind in readers else head
         if body.rest():
             raise Malformed("it has bytes past its last field")
         return message
@@ -129,6 +133,13 @@ def _status(head: Message, body: _Body, version: int) -> Message:
     )
 
 
+def _request(head: Message, body: _Body) -> Message:
+    wanted: list[tuple[int, int]] = []
+    while body.rest() or not wanted:
+        wanted.append((body.number(4), int.from_bytes(body.take((head.size + 7) // 8), "little")))
+    return replace(head, wanted=tuple(wanted))
+
+
 def _call(head: Message, body: _Body) -> Message:
     sequence = body.number(4) >> 16  # and the serial
     if (quoted := body.take(len(body.rest()))) and (
@@ -139,7 +150,7 @@ def _call(head: Message, body: _Body) -> Message:
 
 
 def _indicator(body: _Body, kind: str, size: int) -> bytes:
-    indices = [body.number(2)] if kind == "original" else list(body.take(body.number(2)))
+    indices = [body.number(2)] if kind in UNCODED_KINDS else list(body.take(body.number(2)))
     if not indices or indices != sorted(set(indices)) or indices[-1] >= size:
         raise Malformed("its packet numbers are missing, out of order or past the generation")
     coefficients = bytearray(size)

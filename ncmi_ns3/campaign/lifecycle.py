@@ -23,6 +23,7 @@ from ncmi_ns3.errors import InputError, warn
 from ncmi_ns3.runs.environment import with_environment
 from ncmi_ns3.runs.measures.cautions import SEPARATOR
 from ncmi_ns3.scenario import Scenario
+from ncmi_ns3.sim.apps.baselines import check_schemes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,6 +73,8 @@ def run_sweep(
     warn(left_out)
     grid = make_grid(scenario)
     schemes = [pack_scheme(name) for name in grid.schemes]
+    for point in grid.points:
+        check_schemes(point.scenario)
     if grid.options.traces and out is None:
         raise InputError("sweep.traces needs a folder to write them to")
     code = Code.installed()

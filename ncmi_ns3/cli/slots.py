@@ -67,10 +67,11 @@ def parse_wants(text: str) -> list[list[int]]:
 
 
 def chosen_schemes(options: Iterable[str] | None) -> tuple[str, ...]:
-    from ncmi_ns3.schemes.registry import BUILT_IN, find_scheme
+    from ncmi_ns3.schemes.registry import BUILT_IN
+    from ncmi_ns3.theory.slots import slot_scheme
 
     names = [name for option in options or BUILT_IN for name in option.split(",")]
-    return tuple(dict.fromkeys(find_scheme(name).name for name in names))
+    return tuple(dict.fromkeys(slot_scheme(name).name for name in names))
 
 
 def _print_case(wants: list[list[int]], limits: "Bounds", groups: "PacketGroups") -> None:

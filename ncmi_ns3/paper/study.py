@@ -17,9 +17,10 @@ from ncmi_ns3.paper.cases import LOSS_RANGE, POINTS, Case, draw_case
 from ncmi_ns3.paper.engines import ENGINES
 from ncmi_ns3.paper.figures import save_figure
 from ncmi_ns3.runs.folder import staged
-from ncmi_ns3.schemes.registry import BUILT_IN, find_scheme
+from ncmi_ns3.schemes.registry import BUILT_IN
 from ncmi_ns3.sim.runtime.locate import find_ns3
 from ncmi_ns3.theory import bounds
+from ncmi_ns3.theory.slots import slot_scheme
 
 FORMAT = 1
 MOST_TRIALS = 100_000
@@ -45,7 +46,7 @@ class Study:
         if not 2 <= self.trials <= MOST_TRIALS:
             raise InputError(f"--trials {self.trials}: expected 2, for an interval, to {MOST_TRIALS:,}")
         for scheme in self.schemes:
-            if find_scheme(scheme).name in (*_CASE, *asdict(bounds([[]]))):
+            if slot_scheme(scheme).name in (*_CASE, *asdict(bounds([[]]))):
                 raise InputError(f"--scheme {scheme!r}: that name is another column of cases.csv")
 
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from ncmi_ns3.protocol.generation_cache import GenerationCache
 from ncmi_ns3.protocol.node import Node, Observer, Readable, Setup
+from ncmi_ns3.protocol.session import NEVER
 from ncmi_ns3.protocol.wire import Original
 
 
@@ -21,6 +22,9 @@ class BaseStation(Node, ABC):
         self.horizon = 0
         #: Nothing more will be sent, unless a report brings news.
         self.finished = False
+        #: Datagrams for the unicast downlink, each with its device, and when to call ``wake`` for more.
+        self.outbox: list[tuple[int, bytes]] = []
+        self.deadline = NEVER
         self.blind_repairs = 0
         self.blind_rounds_used_up = False
         #: How long the window alone has kept new content off the bearer.
@@ -52,6 +56,9 @@ class BaseStation(Node, ABC):
     def receive(self, now: int, datagram: bytes) -> None:
         """A datagram has come over the uplink."""
 
+    def wake(self, now: int) -> None:
+        """The deadline has come."""
+
     def cannot_hear(self, device: int) -> bool:
         """Whether this node has long waited in vain for a report from the device."""
         return False
@@ -74,7 +81,7 @@ class BaseStation(Node, ABC):
     def _original_ready(self, now: int) -> bool:
         if self._start is None:
             self._start = now
-        released = self._start + self._next_packet * self.session.release_ns <= now
+        released = self._start + self.session.released_ns(self._next_packet) <= now
         return released and not self.stage_one_over
 
     def _content_due(self, now: int) -> bool:

@@ -26,6 +26,9 @@ class Device(Node, ABC):
         self._partial: dict[int, Decoder] = {}
         self._whole = bytearray(self.session.generations + 1)  # one more, which stops `base`
 
+    def start(self, now: int) -> None:
+        """The application has started."""
+
     @abstractmethod
     def receive(self, now: int, datagram: bytes) -> None:
         """A datagram has come, on either link."""

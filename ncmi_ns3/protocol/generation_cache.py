@@ -18,6 +18,10 @@ class GenerationCache:
         session = self._setup.session
         return self._storage.read(generation).ljust(session.size(generation) * session.packet_bytes, b"\0")
 
+    def packet(self, generation: int, index: int) -> bytes:
+        step = self._setup.session.packet_bytes
+        return self._storage.read(generation)[index * step : (index + 1) * step].ljust(step, b"\0")
+
     def decoder(self, generation: int) -> Decoder:
         if generation in self._recent:
             self._recent.move_to_end(generation)

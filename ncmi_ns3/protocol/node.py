@@ -17,6 +17,7 @@ class Link(StrEnum):
     CELLULAR = "cellular"
     WIFI = "wifi"
     UPLINK = "uplink"
+    DOWNLINK = "downlink"
 
 
 @dataclass(frozen=True)

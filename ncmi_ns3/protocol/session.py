@@ -70,6 +70,15 @@ class Session:
         step = self.generation * self.packet_bytes
         return generation * step, min((generation + 1) * step, self.content_bytes)
 
+    def released_ns(self, packet: int) -> float:
+        """When a packet is produced, counted from the first."""
+        return packet * self.release_ns
+
+    @cached_property
+    def longest_pause_ns(self) -> int:
+        """Between the producing of two packets."""
+        return math.ceil(self.release_ns)
+
     def generation_seed(self, generation: int) -> int:
         return derive_seed(self.seed, "generation", generation)
 

@@ -31,6 +31,8 @@ class Kind(IntEnum):
     STATUS = 4
     POLL = 5
     CALL = 6
+    DIRECT = 7
+    REQUEST = 8
 
 
 class Holding(NamedTuple):
@@ -60,6 +62,8 @@ NOBODY = Hearing()
 
 @dataclass(frozen=True, slots=True)
 class Original:
+    """A packet uncoded: in stage one, or as ``DIRECT`` by unicast."""
+
     generation: int
     index: int
     payload: bytes
@@ -129,7 +133,16 @@ class Call:
     kind: Kind = Kind.CALL
 
 
-Message = Original | Repair | Status | Poll | Call
+@dataclass(frozen=True, slots=True)
+class Request:
+    sender: int
+    #: The packets to send to it by unicast, as a mask for each generation.
+    wanted: Mapping[int, int]
+    horizon: int = 0
+    kind: Kind = Kind.REQUEST
+
+
+Message = Original | Repair | Status | Poll | Call | Request
 
 
 class Malformed(ValueError):
@@ -163,7 +176,7 @@ class Codec:
 
     def encode(self, message: Message) -> bytes:
         session = self._session
-        if isinstance(message, Status | Poll | Call):
+        if isinstance(message, Status | Poll | Call | Request):
             size, number = session.generation, message.horizon
         else:
             size, number = session.size(message.generation), message.generation
@@ -189,6 +202,9 @@ class Codec:
         elif isinstance(message, Call):
             parts.append(_CALL.pack(message.sequence, message.serial))
             parts.append(self.encode(message.status) if message.status else b"")
+        elif isinstance(message, Request):
+            for generation, packets in message.wanted.items():
+                parts += generation.to_bytes(4), packets.to_bytes(_bitmap_bytes(size), "little")
         return b"".join(parts)
 
     def decode(self, datagram: bytes) -> Message:
@@ -206,21 +222,23 @@ class Codec:
         sender = BASE if sender == _BASE_ON_WIRE else sender
         _require(sender < session.devices, "no such device")
         body = datagram[_HEADER.size :]
-        if kind in (Kind.STATUS, Kind.POLL, Kind.CALL):
+        if kind in (Kind.STATUS, Kind.POLL, Kind.CALL, Kind.REQUEST):
             _require(size == session.generation and generation <= session.generations, "no such horizon")
             if kind == Kind.STATUS:
                 return self._status(sender, generation, body)
+            if kind == Kind.REQUEST:
+                return self._request(sender, generation, body)
             if kind == Kind.CALL:
                 return self._call(sender, generation, body)
             _require(sender == BASE and not body, "bad poll")
             return Poll(generation)
         _require(generation < session.generations and size == session.size(generation), "no such generation")
-        if kind == Kind.ORIGINAL:
+        if kind in (Kind.ORIGINAL, Kind.DIRECT):
             index = int.from_bytes(body[:2])
             _require(
                 sender == BASE and index < size and len(body) == 2 + session.packet_bytes, "bad original"
             )
-            return Original(generation, index, body[2:])
+            return Original(generation, index, body[2:], BASE, Kind(kind))
         _require(kind in (Kind.XOR, Kind.CODED), "unknown kind")
         return self._repair(Kind(kind), sender, generation, size, body)
 
@@ -256,6 +274,18 @@ class Codec:
         whole, selfish, *hints = (bool(flags & flag) for flag in (_WHOLE, _SELFISH, _OFF_BEARER, _FRESH))
         state = time_ns, base, gained, whole, selfish, holdings
         return Status(sender, horizon, *state, sequence, hearing, loss, off_bearer=hints[0], fresh=hints[1])
+
+    def _request(self, sender: int, horizon: int, body: bytes) -> Request:
+        session = self._session
+        step = 4 + _bitmap_bytes(session.generation)
+        _require(sender != BASE and not horizon and bool(body) and len(body) % step == 0, "bad request")
+        wanted = {
+            int.from_bytes(body[at : at + 4]): int.from_bytes(body[at + 4 : at + step], "little")
+            for at in range(0, len(body), step)
+        }
+        _require(len(wanted) == len(body) // step and max(wanted) < session.generations, "bad request")
+        _require(not any(mask >> session.size(number) for number, mask in wanted.items()), "no such packet")
+        return Request(sender, wanted)
 
     def _call(self, sender: int, horizon: int, body: bytes) -> Call:
         _require(len(body) >= _CALL.size, "bad call")

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 import ncmi_analysis
 from ncmi_ns3.errors import warn
 from ncmi_ns3.protocol import wire
-from ncmi_ns3.protocol.session import MS
+from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.runs.csvfile import write_csv
 from ncmi_ns3.runs.environment import with_environment
 from ncmi_ns3.runs.folder import staged
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
-from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial
+from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial, start_ns
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
-from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.apps.baselines import check_schemes
 from ncmi_ns3.sim.runtime.loader import load_ns3
 from ncmi_ns3.sim.runtime.locate import find_ns3
 
@@ -59,13 +59,12 @@ def simulate(
     ``overwrite`` lets it replace an earlier run. ``progress(scheme, share)`` is told how much is decoded.
     """
     given = checked_scenario(scenario, "simulate") or Scenario()
-    for scheme in given.schemes:
-        find_scheme(scheme)
+    check_schemes(given)
     scenario, left_out = with_environment(given)
     if scenario.sweep:
         left_out.append("sweep has no effect, since this is one run; ncmi sweep and sweep() run the grid")
     idle = effects.without_effect(given)
-    warn([*left_out, *idle])
+    warn([*left_out, *idle, *effects.of_schemes(given)])
     if out is None:
         trials = _run_all(scenario, None, False, progress)
     else:
@@ -130,6 +129,7 @@ def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:
         "port": wire.PORT,
         "traces": traces,
         "slot_ms": session.slot_ns // MS or None,
+        "start_s": start_ns(scenario) / SECOND,
         "content": {
             "sha256": trial.content_sha256(),
             "bytes": session.content_bytes,

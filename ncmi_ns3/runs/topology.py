@@ -13,6 +13,8 @@ from ncmi_ns3.protocol.session import derive_seed
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.scenario.recordings.movements import read_tracks
 from ncmi_ns3.scenario.sections import PHONE_HEIGHT_M, Devices
+from ncmi_ns3.schemes import find_scheme
+from ncmi_ns3.sim.apps.baselines import needs_uplink
 from ncmi_ns3.sim.radio.embms import EmbmsHelper
 from ncmi_ns3.sim.radio.wifi import install_ad_hoc
 from ncmi_ns3.sim.radio.wifi_links import erase_by_sender
@@ -34,7 +36,7 @@ class Topology:
     embms: EmbmsHelper
     #: Shape (devices, 2), at the start.
     positions_m: NDArray[np.float64]
-    #: ns-3's containers of devices. There is no uplink under the genie.
+    #: ns-3's containers of devices. There is no uplink unless the scheme needs one.
     mbms: Any
     wifi: Any
     uplink: Any
@@ -49,7 +51,7 @@ class _Group:
     strangers: list[Any]
 
 
-def build(scenario: Scenario) -> Topology:
+def build(scenario: Scenario, scheme: str = "batch") -> Topology:
     ns, native, devices, wifi = load_ns3(), glue(), scenario.devices, scenario.wifi
     embms = EmbmsHelper(scenario)
     embms.ApplyAttributes()
@@ -76,7 +78,8 @@ def build(scenario: Scenario) -> Topology:
         for index, device in enumerate(background[-1], number * strangers):
             sender = _bursts(wifi.background_mbps / strangers, _BACKGROUND + 2 * index)
             native.InstallSender(device.GetNode(), sender, int(network.broadcast_address), _BACKGROUND_PORT)
-    uplink = embms.InstallUplink() if scenario.repair.coordination == "feedback" else None
+    with_uplink = needs_uplink(find_scheme(scheme), scenario.fec, scenario.repair)
+    uplink = embms.InstallUplink() if with_uplink else None
     embms.AssignStreams(_CELL)
 
     if isinstance(wifi.loss, tuple):

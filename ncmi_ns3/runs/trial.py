@@ -17,10 +17,12 @@ from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures import rows
 from ncmi_ns3.runs.measures.cautions import left_out
+from ncmi_ns3.runs.measures.energy import EnergyMeter
 from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.runs.watcher import Watcher
 from ncmi_ns3.scenario import Scenario, effects
 from ncmi_ns3.sim.apps.helper import NcmiHelper, transfer_of
+from ncmi_ns3.sim.radio import blocks
 from ncmi_ns3.sim.runtime import attributes, environment
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
@@ -39,9 +41,18 @@ class Trial:
 
 
 def start_ns(scenario: Scenario) -> int:
-    """The first frame after the phones have attached. That takes 2 ms each, or 6 ms in the narrowest cell."""
-    each_ms = 3 if scenario.cellular.prbs >= 25 else 8
-    return 10 * MS * math.ceil((50 + each_ms * scenario.devices.total) / 10)
+    """The first frame after the phones have attached. That takes 2 ms each, or 6 ms in the narrowest cell.
+
+    With a scheduling period, it is the first time after that at which a period's content is fixed.
+    """
+    cellular = scenario.cellular
+    each_ms = 3 if cellular.prbs >= 25 else 8
+    attached_ns = 10 * MS * math.ceil((50 + each_ms * scenario.devices.total) / 10)
+    if not cellular.scheduling_period_ms:
+        return attached_ns
+    return attached_ns + -(attached_ns + blocks.core_delay_ns(cellular)) % (
+        cellular.scheduling_period_ms * MS
+    )
 
 
 @contextlib.contextmanager
@@ -75,7 +86,7 @@ def run_trial(
     """``folder`` gets the received files and, with ``traces``, the events, captures and flows."""
     with simulation(scenario) as ns, contextlib.ExitStack() as files:
         files.enter_context(warnings.catch_warnings(action="ignore", category=ChannelWarning))
-        net = topology.build(scenario)
+        net = topology.build(scenario, scheme)
         helper = NcmiHelper(scheme)
         # What the helpers leave to a script, the topology has done.
         with warnings.catch_warnings(action="ignore", category=InputWarning):
@@ -83,6 +94,7 @@ def run_trial(
         transfer = transfer_of(helper)
         transfer.wifi_erasures = np.array(scenario.wifi.loss)
         meter = WifiMeter(transfer, scenario.wifi, net.background)
+        energy = EnergyMeter(transfer, scenario.energy, start_ns(scenario))
         if folder and scenario.content.file:
             helper.SaveReceived(folder / "received")
         if folder and traces:
@@ -97,14 +109,19 @@ def run_trial(
         if folder and traces and not glue().WriteFlows(monitor, os.fsencode(folder / "flowmon.xml")):
             raise SimulationError("flowmon.xml could not be written; is the disk full?")
         links, places = transfer.links, net.positions_m.tolist()
+        devices = [
+            rows.device_row(transfer, meter, log, places[log.node], joules)
+            for log, joules in zip(transfer.record.devices, energy.of_devices(), strict=True)
+        ]
         return Trial(
             rows.summary_row(
                 {"scheme": scheme, "seed": scenario.seed, "run": scenario.run},
                 transfer,
                 meter,
+                devices,
                 effects.without_effect(scenario, attributes.unused()),
             ),
-            [rows.device_row(transfer, meter, log, places[log.node]) for log in transfer.record.devices],
+            devices,
             transfer.session,
             {
                 "base_mbms": rows.address_of(links.mbms[0]),

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from ncmi_ns3.protocol.base_station import BaseStation
+from ncmi_ns3.protocol.device import Device
 from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS, NEVER, SECOND
 from ncmi_ns3.sim.apps.transfer import Transfer
@@ -11,6 +13,7 @@ from ncmi_ns3.sim.runtime.loader import load_ns3
 _LOOK_NS = 10 * MS
 # A status that the uplink has not delivered by then is lost.
 _UPLINK_NS = 500 * MS
+_DOWNLINK_NS = 100 * MS
 # A WiFi queue drops an expired frame only when it next gets the channel, which may be never.
 _WIFI_NS = 10 * SECOND
 
@@ -21,6 +24,7 @@ class Watcher:
         self._transfer = transfer
         self._progress = progress
         self._busy_ns = start_ns
+        self._downlink_used = self._downlink_ns = 0
         bridge.wake_at(start_ns + _LOOK_NS, self._look)
 
     def _look(self, now: int) -> int:
@@ -28,7 +32,8 @@ class Watcher:
         if self._progress:
             decoded = sum(log.packets_decoded for log in transfer.record.devices)
             self._progress(decoded / transfer.session.packets / transfer.session.devices)
-        resting = transfer.source.finished and all(device.deadline == NEVER for device in transfer.devices)
+        nodes: list[BaseStation | Device] = [transfer.source, *transfer.devices]
+        resting = transfer.source.finished and all(node.deadline == NEVER for node in nodes)
         if not (resting and transfer.links.bearer.IsIdle()):
             self._busy_ns = now
         elif self._drained(now):
@@ -41,6 +46,15 @@ class Watcher:
         quiet_ns = now - max(self._busy_ns, record.last_sent_ns)
         if any(endpoint.Unsent() for endpoint in self._transfer.endpoints):
             return quiet_ns > _WIFI_NS
+        if record.source.count(Link.DOWNLINK) > sum(log.downlink_received for log in record.devices):
+            # The cell may still be sending what a device has stopped waiting for.
+            if (used := self._transfer.links.downlink_prb_ms()) != self._downlink_used:
+                self._downlink_used, self._downlink_ns = used, now
+            if (
+                now - max(self._downlink_ns, record.last_sent_ns)
+                < _DOWNLINK_NS + self._transfer.session.uplink_wait_ns
+            ):
+                return False
         if sum(log.count(Link.UPLINK) for log in record.devices) > sum(record.source.statuses):
             lost_after_ns = _UPLINK_NS + self._transfer.session.uplink_wait_ns
             return now - record.last_report_ns > lost_after_ns and quiet_ns > _LOOK_NS

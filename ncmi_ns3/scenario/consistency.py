@@ -115,6 +115,10 @@ def _contradictions(scenario: Tables) -> Iterator[str]:
         ):
             if value:
                 yield f'{key} loses feedback, but repair.coordination = "genie" sends none'
+    if repair.pacing == "slotted":
+        for key in ("scheduling_period_ms", "core_delay_ms"):
+            if getattr(cellular, key):
+                yield f'cellular.{key} holds packets beyond their slot, but repair.pacing is "slotted"'
     if scenario.stream.deadline_ms is not None and scenario.stream.rate_mbps is None:
         yield "stream.deadline_ms needs stream.rate_mbps, which says when each packet is produced"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ncmi_ns3.scenario.model import Scenario
+from ncmi_ns3.scenario.presets import PRESETS
 
 NO_EFFECT = "has no effect, since"
 
@@ -17,6 +18,18 @@ def without_effect(scenario: Scenario, unused_attributes: Iterable[str] = ()) ->
     """A line for each key that is not at its default, and that the other keys leave nothing to act on."""
     unused = {f"attributes.{name}": "the run makes no object that takes it" for name in unused_attributes}
     return _lines(unused | _idle(scenario))
+
+
+def of_schemes(scenario: Scenario) -> list[str]:
+    """The same for keys that none of the scenario's schemes reads. Each row of a sweep has one scheme and
+    its own warnings, so these are for a run as a whole."""
+    idle = {}
+    if "fec" not in scenario.schemes:
+        idle |= dict.fromkeys(_table("fec"), "no scheme is fec")
+    if set(scenario.schemes) <= {"fec", "unicast"}:
+        keys = [*_table("wifi"), *_keys("repair", "window", "priority", "blind_rounds", "control_loss")]
+        idle |= dict.fromkeys([*keys, "devices.selfish"], "no scheme uses WiFi or statuses")
+    return _lines({key: why for key, why in idle.items() if _is_set(scenario, key)})
 
 
 def _idle(scenario: Scenario) -> dict[str, str]:
@@ -36,21 +49,24 @@ def in_script(installed: Scenario, cell: Scenario, transfer: Scenario | None, sc
             ("the script places the phones", _keys("devices", *_PLACES)),
             ("the script builds its own WiFi", _table("wifi")),
             ("the helpers take them from ns-3's RngSeedManager", ["seed", "run"]),
+            ("the helpers measure no energy", _table("energy")),
             ("only ncmi sweep and sweep() read it", ["sweep"]),
             (
                 f"the script has {phones} phones",
                 _keys("devices", "count", "groups") * (scenario.devices.total != phones),
             ),
             (f"NcmiHelper was given {scheme!r}", ["schemes"] * (scheme not in scenario.schemes)),
+            (f"NcmiHelper was given {scheme!r}", _table("fec") * (scheme != "fec")),
         ):
             idle |= {key: why for key in keys if _is_set(scenario, key)}
     if transfer is not None:
-        cells = [*_table("cellular"), *_table("uplink"), "attributes"]
+        cells = [*_table("cellular"), *_table("uplink"), "attributes", "preset"]
         cells += _keys("devices", "doppler_hz", "mobility_trace", "origin_m")
         transfers = [
             *_table("content"),
             *_table("repair"),
             *_table("stream"),
+            *_table("fec"),
             *_keys("devices", "selfish", "leaves"),
         ]
         for keys, ignored, used, helper in (
@@ -111,6 +127,7 @@ def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
         yield "devices.positions_m places the devices, and nobody walks", ["devices.radius_m"]
     if genie:
         yield "the genie hears every device", ["repair.blind_rounds"]
+        yield "the genie has no uplink", _keys("uplink", "request_period_ms", "gain_db")
     if content.packets <= content.generation:
         yield "the content is one generation", _keys("repair", "window", "priority")
 
@@ -133,4 +150,5 @@ def _value(scenario: Scenario, key: str) -> Any:
 
 
 def _is_set(scenario: Scenario, key: str) -> bool:
-    return bool(_value(scenario, key) != _value(_DEFAULTS, key))
+    default = _value(_DEFAULTS, key)
+    return _value(scenario, key) not in (default, PRESETS[scenario.preset].get(key, default))

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario import consistency, messages, reading, spelling
 from ncmi_ns3.scenario.content_file import content_file_bytes
+from ncmi_ns3.scenario.presets import preset_values
 from ncmi_ns3.scenario.sections import MOST_DEVICES, Section, Tables
 
 
@@ -59,6 +60,10 @@ class Scenario(Tables):
 
     def _imply(self) -> None:
         """Fill in the values that follow from others."""
+        for key, value in preset_values(self).items():
+            table, _, name = key.partition(".")
+            if name not in getattr(self, table).model_fields_set:
+                self._resolve(table, **{name: value})
         listed: Sized | None = self.cellular.wants or self.devices.positions_m
         if isinstance(self.wifi.loss, tuple):
             listed = listed or self.wifi.loss[:MOST_DEVICES]

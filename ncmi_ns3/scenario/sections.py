@@ -36,6 +36,8 @@ Fading = Literal["none", "independent", "correlated"]
 Snr = Annotated[float, Field(ge=LOWEST_SNR_DB, le=HIGHEST_SNR_DB)]
 Offset = Annotated[float, Field(ge=0, le=1e9)]
 MapCoordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
+Power = Annotated[float, Field(ge=0, le=1e6)]
+Timer = Annotated[float, Field(ge=0, le=1e7)]
 _T = TypeVar("_T")
 
 
@@ -116,6 +118,7 @@ class Cellular(Section):
 class Uplink(Section):
     loss: Probability = 0.0
     request_period_ms: Literal[1, 2, 5, 10, 20, 40, 80] | None = None
+    gain_db: float = Field(0.0, ge=-50, le=50)
 
 
 class Wifi(Section):
@@ -145,12 +148,35 @@ class Stream(Section):
     deadline_ms: float | None = Field(None, gt=0, le=1e9)
 
 
+class Fec(Section):
+    overhead: float = Field(0.2, ge=0, le=10)
+    unicast_repair: bool = True
+
+
+class Energy(Section):
+    wifi_send_mw: Power = 1140.0
+    wifi_receive_mw: Power = 939.0
+    wifi_idle_mw: Power = 819.0
+    wifi_tail_ms: Timer = 238.0
+    idle_mw: Power = 15.0
+    bearer_mw: Power = 1288.04
+    promotion_mw: Power = 1210.7
+    promotion_ms: Timer = 260.0
+    connected_mw: Power = 1288.04
+    connected_ms: Timer = 100.0
+    tail_mw: Power = 1060.0
+    tail_ms: Timer = 11576.0
+    send_mw_per_mbps: Power = 438.39
+    receive_mw_per_mbps: Power = 51.97
+
+
 class Tables(Section):
     """A scenario's values, each checked alone."""
 
     schemes: tuple[str, ...] = Field(("batch", "instant"), min_length=1)
     seed: int = Field(1, ge=1, le=2**31 - 1)
     run: int = Field(1, ge=0, le=2**31 - 1)
+    preset: Literal["none", "deployed"] = "none"
     content: Content = Content()
     devices: Devices = Devices()
     cellular: Cellular = Cellular()
@@ -158,5 +184,7 @@ class Tables(Section):
     wifi: Wifi = Wifi()
     repair: Repair = Repair()
     stream: Stream = Stream()
+    fec: Fec = Fec()
+    energy: Energy = Energy()
     attributes: dict[str, bool | int | float | str] = Field(default_factory=dict)
     sweep: dict[str, Any] = Field(default_factory=dict)

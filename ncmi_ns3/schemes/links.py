@@ -6,6 +6,8 @@ from ncmi_ns3.coding.masks import mask_of, members
 
 #: A link that delivers at least this share of its frames is strong.
 STRONG = 0.45
+# Over a link that delivers less, the bearer would be far quicker.
+_USABLE = 0.2
 EVERYONE = -1
 
 
@@ -30,13 +32,17 @@ class Links:
         """The senders of which nearly every frame reaches the device, and the device itself."""
         return EVERYONE
 
+    def usable(self, device: int) -> int:
+        """The senders on which the device can count for its repairs, and the device itself."""
+        return self.audible(device)
+
     def upstream(self, device: int, relays: int) -> int:
         """Those of ``relays`` whose packets can come to the device, directly or through each other."""
-        found = self.audible(device) & relays
+        found = self.usable(device) & relays
         unvisited = found
         while unvisited and found != relays:
             relay = unvisited & -unvisited
-            further = self.audible(relay.bit_length() - 1) & relays & ~found
+            further = self.usable(relay.bit_length() - 1) & relays & ~found
             found |= further
             unvisited ^= relay | further
         return found
@@ -46,12 +52,12 @@ class MatrixLinks(Links):
     def __init__(self, delivery: Sequence[Sequence[float]], faintest: float = 0.0) -> None:
         """``delivery[sender][device]``. A link that delivers no more than ``faintest`` counts as none."""
         self._delivery = delivery
-        self._strong, self._audible, self._flawless = (
+        self._strong, self._audible, self._flawless, self._usable = (
             [
                 mask_of(sender for sender, row in enumerate(delivery) if row[device] > least) | 1 << device
                 for device in range(len(delivery))
             ]
-            for least in (STRONG, faintest, 0.99)
+            for least in (STRONG, faintest, 0.99, _USABLE)
         )
 
     def delivery(self, sender: int, device: int) -> float:
@@ -65,6 +71,9 @@ class MatrixLinks(Links):
 
     def flawless(self, device: int) -> int:
         return self._flawless[device]
+
+    def usable(self, device: int) -> int:
+        return self._usable[device]
 
     def parts(self) -> list[int]:
         """For each device, the lowest device that a chain of links joins it to, whichever way they point."""

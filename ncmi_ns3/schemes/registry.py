@@ -10,6 +10,7 @@ from ncmi_ns3.errors import InputError
 from ncmi_ns3.schemes.adaptive import Adaptive
 from ncmi_ns3.schemes.batch import Batch
 from ncmi_ns3.schemes.cellular_only import CellularOnly
+from ncmi_ns3.schemes.deployed import Fec, Unicast
 from ncmi_ns3.schemes.instant import Instant
 from ncmi_ns3.schemes.instant_plus import InstantPlus
 from ncmi_ns3.schemes.local_only import LocalOnly
@@ -21,6 +22,8 @@ BUILT_IN: dict[str, type[Scheme]] = {
     scheme.name: scheme
     for scheme in (Batch, Instant, NoCoding, CellularOnly, LocalOnly, InstantPlus, Adaptive)
 }
+#: Built in too, but not in the paper's figures. A user's scheme may have had such a name first, and keeps it.
+FURTHER: dict[str, type[Scheme]] = {scheme.name: scheme for scheme in (Fec, Unicast)}
 
 _registered: dict[str, type[Scheme]] = {}
 _S = TypeVar("_S", bound=type[Scheme])
@@ -48,7 +51,7 @@ def register_scheme(scheme: _S) -> _S:
 
 def scheme_names() -> list[str]:
     installed = (point.name for point in entry_points(group=ENTRY_POINT_GROUP))
-    return list(dict.fromkeys([*BUILT_IN, *_registered, *installed]))
+    return list(dict.fromkeys([*BUILT_IN, *FURTHER, *_registered, *installed]))
 
 
 def find_scheme(name: str) -> type[Scheme]:
@@ -63,6 +66,8 @@ def find_scheme(name: str) -> type[Scheme]:
         if inspect.isclass(loaded) and (found := getattr(loaded, "name", None)) != name:
             raise InputError(f"the entry point {name!r} leads to a class whose name is {found!r}")
         return register_scheme(loaded)
+    if name in FURTHER:
+        return FURTHER[name]
     names = scheme_names()
     close = difflib.get_close_matches(name, names, 1)
     hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"

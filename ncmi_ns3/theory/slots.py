@@ -10,6 +10,7 @@ from typing import Literal
 from ncmi_ns3.coding import PortableDecoder
 from ncmi_ns3.coding.masks import members
 from ncmi_ns3.errors import IllegalMove, InputError, SimulationError
+from ncmi_ns3.schemes.deployed import Deployed
 from ncmi_ns3.schemes.exact import ExactGroup
 from ncmi_ns3.schemes.registry import find_scheme
 from ncmi_ns3.schemes.scheme import Move, Scheme, Xor, cellular_move, local_move, name_of
@@ -153,9 +154,15 @@ class _Nodes:
         )
 
 
+def slot_scheme(name: str) -> type[Scheme]:
+    if issubclass(scheme := find_scheme(name), Deployed):
+        raise InputError(f"scheme {scheme.name!r} has no stage two, and so no meaning in the slot model")
+    return scheme
+
+
 def _instance(scheme: object) -> Scheme:
     if isinstance(scheme, str):
-        return find_scheme(scheme)()
+        return slot_scheme(scheme)()
     if inspect.isclass(scheme) and issubclass(scheme, Scheme):
         return scheme()
     raise InputError(f"scheme = {scheme!r}: expected a name, or a subclass of Scheme and not an instance")

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from ncmi_analysis import load_run, verify
-from ncmi_ns3 import simulate
-from ncmi_ns3.schemes.registry import BUILT_IN
+from ncmi_ns3 import InputError, Scenario, simulate
+from ncmi_ns3.schemes.registry import BUILT_IN, FURTHER
 from tests.sim.helpers import folder_of, row_of, scenario_of, tshark
 
 DISSECT = ["-o", "mac-lte.call_rlc_for_mtch:TRUE", "-o", "rlc-lte.call_ip_for_mtch:TRUE"]
@@ -69,12 +69,50 @@ def test_a_status_waits_for_its_request_and_for_the_core(tmp_path):
 
 
 def test_with_a_period_of_640_ms_every_scheme_completes_and_none_floods_the_bearer(tmp_path):
-    values = {"schemes": list(BUILT_IN), "cellular.loss": 0.4, "devices.count": 2, "repair.give_up_s": 0.5}
+    values = {
+        "schemes": [*BUILT_IN, *FURTHER],
+        "cellular.loss": 0.4,
+        "devices.count": 2,
+        "repair.give_up_s": 0.5,
+    }
     values |= {"cellular.scheduling_period_ms": 640, "cellular.core_delay_ms": 20.0, "content.packets": 32}
     for row in simulate(scenario_of(values), tmp_path / "out", report=False).rows:
-        assert (row["completed"], row["blind_repairs"], row["warnings"]) == (True, 0, None), row["scheme"]
+        assert (row["completed"], row["blind_repairs"]) == (True, 0), row["scheme"]
+        assert row["warnings"] is None or row["scheme"] in FURTHER
         assert row["cellular_repairs"] < 50  # a device lacks about 13, and loses 40% of the repairs
     assert verify(tmp_path / "out").ok
+
+
+def test_under_the_preset_every_scheme_completes_and_verifies(tmp_path):
+    schemes = [*BUILT_IN, *FURTHER]
+    values = {"preset": "deployed", "schemes": schemes, "devices.count": 3, "devices.distance_m": 1100.0}
+    rows = simulate(scenario_of(values), tmp_path / "out", report=False).rows
+    assert [row["completed"] for row in rows] == [True] * len(schemes)
+    assert rows[0]["stage_one_loss"] > 0
+    assert verify(tmp_path / "out").ok, verify(tmp_path / "out")
+    saved = Scenario.load(tmp_path / "out/scenario.toml").with_values({"preset": "none"})
+    assert (saved.cellular.antennas, saved.uplink.request_period_ms) == (2, 20)
+
+
+@pytest.mark.filterwarnings("error")
+def test_keys_beside_the_preset_win():
+    scenario = Scenario(preset="deployed", cellular={"mcs": 20, "loss": 0.3})
+    cellular = scenario.cellular
+    assert (cellular.mcs, cellular.shadowing_db, cellular.scheduling_period_ms) == (20, 0, 80)
+    assert scenario.with_values({"cellular.loss": None}).cellular.shadowing_db == 6
+    assert scenario.with_values({"preset": None}).cellular.scheduling_period_ms is None
+    simulate(scenario.with_values({"repair.coordination": "genie", "content.packets": 4}))
+
+
+def test_slots_go_with_no_period():
+    with pytest.raises(InputError, match=r"cellular\.scheduling_period_ms .* is \"slotted\""):
+        Scenario(preset="deployed", repair={"pacing": "slotted"})
+
+
+def test_the_uplinks_gain_extends_its_range():
+    far = {"cellular.loss": 0.2, "devices.distance_m": 2000.0, "devices.count": 1, "repair.blind_rounds": 1}
+    assert "never heard" in row_of(far)["warnings"]
+    assert row_of(far | {"uplink.gain_db": 12.0})["warnings"] is None
 
 
 def test_adaptive_sends_ahead_rather_than_wait_for_the_last_reports():

@@ -116,8 +116,8 @@ def test_under_the_genie_the_simulation_ends_by_itself():
 def test_a_foreign_datagram_on_our_port_is_counted_and_dropped(monkeypatch):
     build = topology.build
 
-    def with_intruder(scenario):
-        net = build(scenario)
+    def with_intruder(*arguments):
+        net = build(*arguments)
         noise = bridge.describe("OnOffApplication", MaxBytes=3 * 512, OffTime=NO_TIME)
         glue().InstallSender(net.mbms.Get(0).GetNode(), noise, glue().AddressOf(net.mbms.Get(0), True), 46000)
         return net

@@ -57,8 +57,12 @@ class Counts:
             "uplink_delivered": exactly(uplink["captured"].sum()),
             "wifi_repairs": _count(repairs),
             "useless_receptions": exactly(outcome.useless_repairs),
-            "group": exactly(device // self._settings.group_size) if self._settings.version > 1 else EMPTY,
+            "group": self._since_2(exactly(device // self._settings.group_size)),
+            "downlink_received": self._since_2(exactly(len(heard[device, "downlink"]))),
         }
+
+    def _since_2(self, figure: Expectation) -> Expectation:
+        return figure if self._settings.version > 1 else EMPTY
 
     def of_scheme(self, leavers: set[int]) -> dict[str, Expectation]:
         traffic, settings, sends = self._traffic, self._settings, self._sends
@@ -76,13 +80,17 @@ class Counts:
             "devices_completed": exactly(finished),
             "slots": self._slots(),
             "stage_one_packets": exactly(originals),
-            "stage_one_loss": exactly(sum(missed) / len(missed) / originals) if missed else EMPTY,
+            "stage_one_loss": exactly(sum(missed) / len(missed) / originals)
+            if missed and originals
+            else EMPTY,
             "cellular_repairs": _count(cellular_repairs),
             "wifi_repairs": _count(self._sent("wifi", REPAIR_KINDS)),
             "blind_repairs": between(0, 0 if settings.genie else len(cellular_repairs)),
             "control_packets": _count(control),
             "control_bytes": _bytes(control),
             "control_share": exactly(control["bytes"].sum() / sends["bytes"].sum(), _basis(sends)),
+            "unicast_packets": self._since_2(_count(self._sent("downlink"))),
+            "downlink_bytes": self._since_2(_bytes(self._sent("downlink"))),
             "useless_receptions": exactly(sum(outcome.useless_repairs for outcome in self._outcomes)),
             "fairness": self._fairness(),
             "cellular_channel_losses": exactly(devices * len(traffic.sent[BASE_NODE, "cellular"]) - heard),

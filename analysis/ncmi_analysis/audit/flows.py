@@ -15,7 +15,10 @@ _COUNTS = ["tx_packets", "tx_bytes", "rx_packets", "rx_bytes"]
 def check_flows(traffic: Traffic, sends: pd.DataFrame, flows: pd.DataFrame, settings: Settings) -> None:
     """``flows`` has the ``link``, ``sender`` and ``receiver`` of each flow."""
     expected: dict[tuple[Any, ...], list[int]] = defaultdict(lambda: [0, 0, 0, 0])
-    for (sender, link), sizes in sends.groupby(["node", "link"])["bytes"]:
+    for frame in traffic.sent[BASE_NODE, "downlink"]:
+        counts = expected["downlink", BASE_NODE, frame.to]
+        counts[:2] = counts[0] + 1, counts[1] + frame.ip_bytes
+    for (sender, link), sizes in sends[sends["link"] != "downlink"].groupby(["node", "link"])["bytes"]:
         audience = settings.group_of(int(str(sender))) if link == "wifi" else traffic.devices
         for receiver in [BASE_NODE] if link == "uplink" else set(audience) - {sender}:
             expected[link, sender, receiver][:2] = len(sizes), int(sizes.sum())

@@ -17,7 +17,7 @@ _BLOCK_MS = 0.999  # the bearer's blocks end a microsecond before their subframe
 def limit_figures(
     traffic: Traffic, bearer: Bearer, timing: Timing, content: Content, settings: Settings, parts: list[int]
 ) -> dict[str, Expectation]:
-    if np.isnan(timing.total_ms):
+    if np.isnan(timing.total_ms) or not traffic.originals:
         return {"repair_ms": EMPTY, "limit_ms": EMPTY}
     lost = np.ones((len(traffic.devices), content.packets), bool)
     for device in traffic.devices:
@@ -43,7 +43,9 @@ def limit_figures(
     splits_ms = [max(bearer_ms[n], (most_lost - n) * frame_ms) for n in range(beyond_help, most_lost + 1)]
     limit_ms = max(alone_ms, min(splits_ms))
     groups = len(traffic.devices) // settings.group_size
-    if settings.has_wifi_attributes:
+    if traffic.has_downlink:
+        limit = EMPTY
+    elif settings.has_wifi_attributes:
         limit = between(alone_ms, timing.total_ms + STAMP_MS)
     elif limit_ms > timing.total_ms + STAMP_MS:
         raise Mismatch(

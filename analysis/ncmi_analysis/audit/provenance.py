@@ -2,7 +2,8 @@
 
 import bisect
 import hashlib
-from collections import defaultdict
+import itertools
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -26,10 +27,13 @@ class Originals:
     def __init__(self, traffic: Traffic, content: Content) -> None:
         self._content = content
         frames = traffic.originals
+        if not frames:
+            first = {packet_number(frame, content): frame for frame in reversed(traffic.uncoded)}
+            frames = [first[packet] for packet in itertools.takewhile(first.__contains__, itertools.count())]
         for expected, frame in enumerate(frames):
             if (found := packet_number(frame, content)) != expected:
                 raise Mismatch(f"{frame}: stage one sends packet {found} where packet {expected} is due")
-        if not frames:
+        if not frames and any(traffic.heard[device, "cellular"] for device in traffic.devices):
             raise Mismatch(f"{capture_name(BASE_NODE, 'cellular')}: it holds no stage-one packet")
         padded = b"".join(frame.message.payload for frame in frames)
         self._packets: Bytes = np.frombuffer(padded, np.uint8).reshape(len(frames), content.packet_bytes)
@@ -56,6 +60,8 @@ class Originals:
         packets = self._packets[first : first + message.size]
         weights = np.frombuffer(message.coefficients, np.uint8)
         if weights[len(packets) :].any():
+            if message.kind == "direct" and not self.hashed:
+                return  # an unfinished download may have gaps, beyond which there is nothing to compare
             raise Mismatch(f"{frame}: it holds a packet that stage one never sent")
         wrong = np.flatnonzero(combine(weights, packets) != np.frombuffer(message.payload, np.uint8))
         if len(wrong):
@@ -77,7 +83,7 @@ def trace_receptions(traffic: Traffic, originals: Originals) -> dict[Frame, list
 
     for (device, link), frames in traffic.heard.items():
         last: dict[int, int] = {}
-        for heard in frames if link != "uplink" else ():
+        for heard in frames if link in ("cellular", "wifi") else ():
             sent, same = traffic.sent[heard.sender, link], places.get(heard.datagram, [])
             first = bisect.bisect_right(same, last.get(heard.sender, -1))
             end = bisect.bisect_left(same, heard.time_ns, key=lambda place: sent[place].time_ns)
@@ -90,4 +96,16 @@ def trace_receptions(traffic: Traffic, originals: Originals) -> dict[Frame, list
             # The same bytes may be sent again. The bearer queues them; WiFi has one frame on the air.
             last[heard.sender] = same[first if link == "cellular" else end - 1]
             hearers[sent[last[heard.sender]]].append(device)
+    _trace_downlink(traffic)
     return hearers
+
+
+def _trace_downlink(traffic: Traffic) -> None:
+    sent_ns: dict[tuple[int | None, bytes], deque[int]] = defaultdict(deque)
+    for frame in traffic.sent[BASE_NODE, "downlink"]:
+        sent_ns[frame.to, frame.datagram].append(frame.time_ns)
+    for device in traffic.devices:
+        for heard in traffic.heard[device, "downlink"]:
+            times_ns = sent_ns[device, heard.datagram]
+            if not times_ns or times_ns.popleft() > heard.time_ns:
+                raise Mismatch(f"{heard}: the base station had not sent it this datagram")

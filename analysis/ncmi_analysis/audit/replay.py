@@ -31,7 +31,7 @@ class _State:
 
 
 def replay(traffic: Traffic, device: int, content: Content) -> Outcome:
-    heard = [*traffic.heard[device, "cellular"], *traffic.heard[device, "wifi"]]
+    heard = [frame for link in ("cellular", "wifi", "downlink") for frame in traffic.heard[device, link]]
     statuses = [frame for frame in traffic.heard[BASE_NODE, "uplink"] if frame.sender == device]
     state = _Device(device, content)
     # The sort is stable, so a device may answer within the microsecond in which it heard.
@@ -62,7 +62,7 @@ class _Device:
         message = frame.message
         decoder, history = self.decoders[message.generation], self._history[message.generation]
         if not decoder.add(message.coefficients, message.payload):
-            self.useless_repairs += message.kind in wire.REPAIR_KINDS
+            self.useless_repairs += message.kind != "original"
             return
         history.append(_State(frame.time_ns, *decoder.holding()))
         fresh = history[-2].wants & ~history[-1].wants

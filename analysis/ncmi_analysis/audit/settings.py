@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,26 @@ from ncmi_analysis.csvfile import read_text
 from ncmi_analysis.errors import TraceError
 from ncmi_analysis.run import Content, Run
 
+_ENERGY_KEYS = (
+    *(
+        "wifi_send_mw",
+        "wifi_receive_mw",
+        "wifi_idle_mw",
+        "wifi_tail_ms",
+        "idle_mw",
+        "bearer_mw",
+        "promotion_mw",
+    ),
+    *(
+        "promotion_ms",
+        "connected_mw",
+        "connected_ms",
+        "tail_mw",
+        "tail_ms",
+        "send_mw_per_mbps",
+        "receive_mw_per_mbps",
+    ),
+)
 _STANDARDS = ("802.11a", "802.11g", "802.11n", "802.11ac")
 
 
@@ -22,6 +43,10 @@ class Settings:
     slot_ms: int
     """0 with free pacing."""
     subframes: frozenset[int]
+    prbs: int
+    energy: Mapping[str, float]
+    start_ns: int
+    """When the applications started."""
     period_ms: int
     """0 for a bearer that sends at once."""
     core_delay_ms: float
@@ -55,18 +80,21 @@ class Settings:
 
 def read_settings(run: Run) -> Settings:
     path = run.folder / "scenario.toml"
-    text = read_text(path)
+    text, version = read_text(path), run.manifest["format"]
     try:
         values: dict[str, Any] = tomllib.loads(text)
         stream = {key: float(value) for key, value in values["stream"].items()}
         wifi = values["wifi"]
         settings = Settings(
-            version=run.manifest["format"],
+            version=version,
             seed=int(values["seed"]),
             run=int(values["run"]),
             genie=values["repair"]["coordination"] == "genie",
             slot_ms=int(run.manifest["slot_ms"]) if values["repair"]["pacing"] == "slotted" else 0,
             subframes=frozenset(values["cellular"]["subframes"]).intersection(range(10)),
+            prbs=int(values["cellular"]["prbs"]),
+            energy={key: float(values["energy"][key]) for key in _ENERGY_KEYS * (version > 1)},
+            start_ns=round(run.manifest["start_s"] * 1e9) if version > 1 else 0,
             period_ms=int(values["cellular"].get("scheduling_period_ms", 0)),
             core_delay_ms=round(float(values["cellular"].get("core_delay_ms", 0)), 3),
             selfish=frozenset(values["devices"]["selfish"]),
@@ -83,7 +111,8 @@ def read_settings(run: Run) -> Settings:
         in_range = settings.wifi_mbps >= 1 and (settings.stream_mbps == 0 or settings.stream_mbps >= 0.001)
         if not (
             in_range
-            and settings.group_size > 0
+            and min(settings.group_size, settings.prbs) > 0
+            and settings.period_ms >= 0
             and settings.subframes
             and settings.wifi_standard in _STANDARDS
         ):

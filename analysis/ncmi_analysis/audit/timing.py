@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncmi_analysis.audit.expectation import BOUNDED, EMPTY, RECOMPUTED, Expectation, exactly
+from ncmi_analysis.audit.provenance import packet_number
 from ncmi_analysis.audit.replay import Outcome
 from ncmi_analysis.audit.settings import Settings
 from ncmi_analysis.audit.traffic import STAMP_NS, Traffic
@@ -41,9 +42,12 @@ class Timing:
         self._counted = [device for device in traffic.devices if self._decoded_only or device not in leavers]
         self._content = content
         self._deadline_ms = settings.deadline_ms
-        sent_ns = np.array([frame.time_ns for frame in traffic.originals])
-        release_ms = np.full(content.packets, np.nan)
-        release_ms[: len(sent_ns)] = (sent_ns - sent_ns[0]) / 1e6
+        # A packet counts as first sent once it, or a later one, has been.
+        sent_ns = np.full(content.packets, np.nan)
+        for frame in reversed(traffic.uncoded):
+            sent_ns[packet_number(frame, content)] = frame.time_ns
+        sent_ns = np.fmin.accumulate(sent_ns[::-1])[::-1]
+        release_ms = (sent_ns - sent_ns[0]) / 1e6
         if settings.stream_mbps:
             release_ms = np.arange(content.packets) * settings.release_period_ms(content)
         # All of shape (devices, packets). NaN, for never, spreads through maximum to every later packet.

@@ -26,6 +26,8 @@ class Frame:
     ip_bytes: int
     datagram: bytes
     message: wire.Message
+    to: int | None = None
+    """On the downlink, the device that it is addressed to."""
 
     @property
     def sender(self) -> int:
@@ -52,10 +54,16 @@ class Traffic:
     sent: dict[tuple[int, str], list[Frame]] = field(default_factory=dict)
     heard: dict[tuple[int, str], list[Frame]] = field(default_factory=dict)
     frames_read: int = 0
+    has_downlink: bool = False
 
     @cached_property
     def originals(self) -> list[Frame]:
         return [frame for frame in self.sent[BASE_NODE, "cellular"] if frame.message.kind == "original"]
+
+    @property
+    def uncoded(self) -> list[Frame]:
+        """What first carried the content: stage one, or else the unicast downlink."""
+        return self.originals or self.sent[BASE_NODE, "downlink"]
 
 
 def read_traffic(run: Run, scheme: str) -> Traffic:
@@ -63,7 +71,11 @@ def read_traffic(run: Run, scheme: str) -> Traffic:
     traffic = reader.traffic
     traffic.sent[BASE_NODE, "cellular"] = list(reader.frames(BASE_NODE, "cellular"))
     traffic.heard[BASE_NODE, "uplink"] = list(reader.frames(BASE_NODE, "uplink"))
+    # Only a scheme that uses the downlink has its captures.
+    unicast = traffic.has_downlink = (run.folder / scheme / capture_name(BASE_NODE, "downlink")).exists()
+    traffic.sent[BASE_NODE, "downlink"] = list(reader.frames(BASE_NODE, "downlink")) if unicast else []
     for device in traffic.devices:
+        traffic.heard[device, "downlink"] = list(reader.frames(device, "downlink")) if unicast else []
         traffic.heard[device, "cellular"] = list(reader.frames(device, "cellular"))
         frames = list(reader.frames(device, "wifi"))
         traffic.sent[device, "wifi"] = [frame for frame in frames if frame.sender == device]
@@ -76,6 +88,8 @@ class _Reader:
         self._run = run
         self._scheme = scheme
         self.traffic = Traffic(range(run.manifest["devices"]))
+        addresses = run.devices(scheme)["uplink_address"].dropna()
+        self._phones = dict(zip(addresses.tolist(), addresses.index.tolist(), strict=True))
         # A broadcast is in every device's capture. Parse it, and keep its bytes, only once.
         self._parsed: dict[bytes, tuple[bytes, wire.Message]] = {}
 
@@ -87,14 +101,19 @@ class _Reader:
             table = columns.table().assign(start=starts, end=ends)
             ours = table[(table["protocol"] == "udp") & (table["dst_port"] == self._run.manifest.get("port"))]
             values = ours[["frame", "time_ns", "ip_bytes", "start", "end"]].to_numpy(int).tolist()
-            for number, time_ns, ip_bytes, start, end in values:
+            addressees = [self._phones.get(address) for address in ours["dst"].tolist()]
+            for (number, time_ns, ip_bytes, start, end), to in zip(values, addressees, strict=True):
                 try:
-                    frame = Frame(name, number, time_ns, link, ip_bytes, *self._parse(batch.data[start:end]))
+                    frame = Frame(
+                        name, number, time_ns, link, ip_bytes, *self._parse(batch.data[start:end]), to
+                    )
                 except wire.Malformed as cause:
                     # Only the run's own nodes use the port, so no stranger can have sent it.
                     raise Mismatch(f"{name}, frame {number}: the datagram is malformed: {cause}") from None
-                if (frame.sender == BASE_NODE) != (link == "cellular"):
+                if (frame.sender == BASE_NODE) != (link in ("cellular", "downlink")):
                     raise Mismatch(f"{frame}: {name_node(frame.sender)} cannot send on the {link} link")
+                if (link == "downlink") != (frame.message.kind == "direct"):
+                    raise Mismatch(f"{frame}: a {frame.message.kind} datagram cannot be on the {link} link")
                 yield frame
 
     def _parse(self, datagram: bytes) -> tuple[bytes, wire.Message]:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ncmi_analysis.audit import log
 from ncmi_analysis.audit.bearer import read_bearer
+from ncmi_analysis.audit.costs import Energy, spectrum
 from ncmi_analysis.audit.counts import Counts
 from ncmi_analysis.audit.expectation import BOUNDED, CROSS_CHECKED, RECOMPUTED, Expectation, exactly
 from ncmi_analysis.audit.flows import check_flows
@@ -115,9 +116,11 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
         leavers = {device for device in leavers if not outcomes[device].completed}
     counts = Counts(traffic, outcomes, sends, settings)
     timing = Timing(traffic, outcomes, run.content, settings, leavers)
+    energy = Energy(traffic, bearer, events, settings)
     figures: list[tuple[Any, ...]] = []
     for device, row in enumerate(devices.to_dict("records")):
-        figures += _compare(scheme, device, row, counts.of_device(device) | timing.of_device(device))
+        own = counts.of_device(device) | timing.of_device(device) | energy.of_device(device)
+        figures += _compare(scheme, device, row, own)
     summary = run.summary.to_dict("records")[run.schemes.index(scheme)]
     expected = {
         **counts.of_scheme(leavers),
@@ -125,13 +128,15 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
         **limit_figures(traffic, bearer, timing, run.content, settings, parts),
         **wifi_figures(traffic, hearers, settings, summary),
         "cellular_airtime_ms": exactly(bearer.subframes),
+        "cellular_prb_ms": spectrum(traffic, bearer, settings),
+        **energy.of_scheme(devices),
     }
     figures += _compare(scheme, None, summary, expected)
 
     finished = sum(outcome.completed for outcome in outcomes)
     decoded = f"{finished} of {len(outcomes)} devices decode to the content's SHA-256"
     if not originals.hashed:
-        decoded = "stage one never ended, so no hash could be checked"
+        decoded = "the content was never sent whole, so no hash could be checked"
     recomputed = sum(figure[3] == RECOMPUTED for figure in figures)
     found = f"{traffic.frames_read + bearer.subframes:,} frames; {decoded}; "
     return f"{found}{recomputed:,} of {len(figures):,} figures recomputed.", figures

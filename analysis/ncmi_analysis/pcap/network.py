@@ -87,4 +87,4 @@ def _read_ncmi(batch: Batch, rows: Mask, at: Ints, end: Ints, out: Columns) -> N
     out.set("ncmi_size", rows, size)
     out.set("ncmi_generation", rows, batch.uint(at + 12, 4))
     body = at + wire.HEADER.size
-    out.set("ncmi_index", rows & (kind == 1) & (body + 2 <= end), batch.uint(body, 2))
+    out.set("ncmi_index", rows & np.isin(kind, (1, 7)) & (body + 2 <= end), batch.uint(body, 2))

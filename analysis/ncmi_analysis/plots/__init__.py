@@ -1,6 +1,7 @@
 """The report's plots. Each draws on the matplotlib ``Axes`` that it is given and returns the data drawn."""
 
 from ncmi_analysis.plots.comparison import plot_airtime, plot_comparison, plot_delays
+from ncmi_analysis.plots.costs import plot_energy
 from ncmi_analysis.plots.places import plot_flows, plot_links, plot_topology
 from ncmi_analysis.plots.sweeps import plot_differences, plot_means
 from ncmi_analysis.plots.transfer import plot_losses, plot_progress, plot_timeline
@@ -10,6 +11,7 @@ __all__ = [
     "plot_comparison",
     "plot_delays",
     "plot_differences",
+    "plot_energy",
     "plot_flows",
     "plot_links",
     "plot_losses",

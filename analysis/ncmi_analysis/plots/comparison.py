@@ -13,6 +13,7 @@ from ncmi_analysis.plots.style import (
     INK,
     STAGE_ONE,
     TROUBLE,
+    UNICAST,
     WIFI,
     Look,
     comparable,
@@ -49,8 +50,9 @@ def plot_comparison(ax: Axes, run: Run) -> pd.DataFrame:
     data = run.summary[["scheme", "devices", "devices_completed", *times]].copy()
     total_ms, repair_ms, limit_ms, finishers_ms = data[times].to_numpy().T
     rows, done, ends_ms = np.arange(len(data)), ~np.isnan(total_ms), np.nan_to_num(finishers_ms)
-    ax.barh(rows[done], total_ms[done], 0.56, color=_REPAIR)
-    ax.barh(rows[done], (total_ms - repair_ms)[done], 0.56, color=STAGE_ONE)
+    by_unicast = done & np.isnan(repair_ms)
+    ax.barh(rows[done], total_ms[done], 0.56, color=np.where(by_unicast, UNICAST, _REPAIR)[done])
+    ax.barh(rows[done], np.nan_to_num(total_ms - repair_ms)[done], 0.56, color=STAGE_ONE)
     ax.barh(rows[~done], ends_ms[~done], 0.56, **_UNFINISHED)
     ax.vlines(limit_ms[done], rows[done] - 0.4, rows[done] + 0.4, color=WIFI, linewidth=2)
     for row, (finished, devices) in enumerate(zip(data["devices_completed"], data["devices"], strict=True)):
@@ -62,9 +64,11 @@ def plot_comparison(ax: Axes, run: Run) -> pd.DataFrame:
     ax.set_xlim(0, 1.22 * ends_ms.max() or 1)
     ax.set_xlabel("Time until the last device has everything (ms)")
     entries: dict[str, Artist] = {}
-    if done.any():
+    if (done & ~by_unicast).any():
         limit = stroke(WIFI, marker="|", linestyle="", markersize=9, markeredgewidth=2)
         entries = {"stage one alone": swatch(STAGE_ONE), "repair": swatch(_REPAIR), "cut-set limit": limit}
+    if by_unicast.any():
+        entries["no broadcast"] = swatch(UNICAST)
     if ends_ms[~done].any():
         entries["finishers only"] = Patch(**_UNFINISHED)
     if not ends_ms.any():

@@ -24,7 +24,7 @@ def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     """The devices' starting positions, with the share of stage one that each lost."""
     devices = run.devices(scheme)
     sent = run.summary["stage_one_packets"].astype(float)[run.schemes.index(scheme)]
-    lost = devices["stage_one_lost"].astype(float) / sent
+    lost = devices["stage_one_lost"].astype(float) / (sent or np.nan)
     data = devices[["device", "x_m", "y_m", "completed"]].assign(stage_one_loss=lost)
     x_m, y_m, done = data["x_m"].to_numpy(), data["y_m"].to_numpy(), data["completed"].to_numpy(bool)
     few = len(data) <= _MOST_LABELLED and not devices["group"].any()
@@ -37,7 +37,7 @@ def plot_topology(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
             (entries[name],) = ax.plot(x_m[rows], y_m[rows], marker, color=colour, markersize=7 if few else 4)
     if few:
         for device, loss in enumerate(lost):
-            label, place = f"{device} (lost {loss:.0%})", (x_m[device], y_m[device])
+            label, place = f"{device} (lost {loss:.0%})" if sent else str(device), (x_m[device], y_m[device])
             ax.annotate(label, place, xytext=(0, 6), textcoords="offset points", ha="center", size="small")
 
     # The base station is usually far outside the picture, so point at it rather than shrink the group.
@@ -103,7 +103,9 @@ def plot_flows(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     data = run.flows(scheme)[columns].dropna(subset=["sender", "receiver"])
     count = run.manifest["devices"]
     loss = np.full((count + 1, count + 1), np.nan)
-    loss[data["sender"].to_numpy(int) + 1, data["receiver"].to_numpy(int) + 1] = 100 * data["loss_ratio"]
+    # Where the base station reaches a device on both its links, the bearer's loss is shown.
+    shown = data.sort_values("link").drop_duplicates(["sender", "receiver"])
+    loss[shown["sender"].to_numpy(int) + 1, shown["receiver"].to_numpy(int) + 1] = 100 * shown["loss_ratio"]
     shades = colormaps["YlOrRd"].with_extremes(bad=PAPER)
     edges = (-1.5, count - 0.5, count - 0.5, -1.5)
     image = ax.imshow(loss, shades, vmin=0, vmax=100, extent=edges, aspect="auto", interpolation="none")

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 
 # Okabe and Ito's palette, which survives the common kinds of colour blindness.
 CELLULAR, WIFI, TROUBLE, CONTROL = "#0072b2", "#e69f00", "#c1272d", "#009e73"
+UNICAST = "#cc79a7"
 STAGE_ONE, INK, PAPER = "#c9d1d9", "#1f2933", "#eef1f4"
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#1f2933")

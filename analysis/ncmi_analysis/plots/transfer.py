@@ -16,6 +16,7 @@ from ncmi_analysis.plots.style import (
     PAPER,
     STAGE_ONE,
     TROUBLE,
+    UNICAST,
     WIFI,
     comparable,
     legend,
@@ -23,18 +24,33 @@ from ncmi_analysis.plots.style import (
     swatch,
 )
 from ncmi_analysis.run import Run
-from ncmi_analysis.wire import CONTROL_KINDS, REPAIR_KINDS
+from ncmi_analysis.wire import CONTROL_KINDS, REPAIR_KINDS, UNCODED_KINDS
 
 MOST_PACKETS_SHOWN = 512
 _PROGRESS_STEPS = 200
 _MOST_BINS = 100
-_OUTCOMES = {"received": PAPER, "decoded by cellular": CELLULAR, "decoded by WiFi": WIFI, "never": TROUBLE}
+_OUTCOMES = {
+    "received": PAPER,
+    "decoded by cellular": CELLULAR,
+    "decoded by WiFi": WIFI,
+    "never": TROUBLE,
+    "by unicast": UNICAST,
+}
+
+_LAYERS = {
+    "stage_one": ("original",),
+    "repairs": REPAIR_KINDS,
+    "control": CONTROL_KINDS,
+    "unicast": ("direct",),
+}
 
 
 def _timed_events(run: Run, scheme: str) -> pd.DataFrame:
-    """The events with ``time_ms``, which like ``total_ms`` counts from the first stage-one packet."""
+    """The events with ``time_ms``, which like ``total_ms`` counts from the first packet of content."""
     events = run.events(scheme)
-    first_s = events.loc[events["kind"] == "original", "time_s"].min()
+    first_s = events.loc[events["kind"].isin(UNCODED_KINDS), "time_s"].min()
+    if pd.isna(first_s):
+        first_s = events["time_s"].min()
     # Rounded to the clock's nanoseconds, so that an event on a bin's edge falls on the right side of it.
     return events.assign(time_ms=((events["time_s"] - first_s) * 1e3).round(6))
 
@@ -59,6 +75,7 @@ def plot_losses(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     for outcome, rows in (
         (1, decoded),
         (2, decoded & (cause == "wifi")),
+        (4, decoded & (cause == "downlink")),
         (0, received & (events["kind"] == "original")),
     ):
         cells = events.loc[rows & (events["packet"] < shown), ["node", "packet"]].to_numpy(int)
@@ -72,9 +89,9 @@ def plot_losses(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     part = "" if shown == run.content.packets else f" (the first {shown} of {run.content.packets:,})"
     ax.set(xlabel=f"Packet{part}", ylabel="Device")
     ax.grid(visible=False)
-    legend(ax, {name: swatch(colour) for name, colour in _OUTCOMES.items()})
+    legend(ax, {name: swatch(colour) for name, colour in list(_OUTCOMES.items())[: 4 + (4 in outcomes)]})
     device, packet = np.nonzero(outcomes)
-    repaired_by = np.array(["", "cellular", "wifi", "none"])[outcomes[device, packet]]
+    repaired_by = np.array(["", "cellular", "wifi", "none", "downlink"])[outcomes[device, packet]]
     return pd.DataFrame({"device": device, "packet": packet, "decoded_by": repaired_by})
 
 
@@ -115,9 +132,11 @@ def plot_progress(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
 
 
 def plot_timeline(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
-    """The datagrams sent over time: on the cellular bearer above the axis, on WiFi below it."""
+    """The datagrams sent over time: by the base station above the axis, on WiFi below it."""
     events = _timed_events(run, scheme)
     sends = events[events["event"] == "send"]
+    unicast = {"unicast": UNICAST} if (sends["link"] == "downlink").any() else {}
+    sends = sends.assign(link=sends["link"].replace("downlink", "cellular"))
     # If it can be, a run's schemes get one bin width, so that their heights can be compared.
     every_ms = durations_ms(run)
     longest_ms = max(every_ms) if comparable(every_ms) else _end_ms(events)
@@ -127,13 +146,12 @@ def plot_timeline(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
 
     data = {"start_ms": edges_ms[:-1], "end_ms": edges_ms[1:]}
     for link, sign, layers in (
-        ("cellular", 1, {"stage_one": STAGE_ONE, "repairs": CELLULAR, "control": CONTROL}),
+        ("cellular", 1, {"stage_one": STAGE_ONE, "repairs": CELLULAR, "control": CONTROL} | unicast),
         ("wifi", -1, {"repairs": WIFI, "control": CONTROL}),
     ):
         below = np.zeros(len(edges_ms) - 1)
         for name, colour in layers.items():
-            kinds = {"stage_one": ("original",), "repairs": REPAIR_KINDS, "control": CONTROL_KINDS}[name]
-            times_ms = sends.loc[(sends["link"] == link) & sends["kind"].isin(kinds), "time_ms"]
+            times_ms = sends.loc[(sends["link"] == link) & sends["kind"].isin(_LAYERS[name]), "time_ms"]
             data[f"{link}_{name}"] = counts = np.histogram(times_ms, edges_ms)[0]
             low, high = (np.append(level, level[-1]) for level in (below, below + sign * counts))
             ax.fill_between(edges_ms, low, high, step="post", color=colour, linewidth=0)
@@ -143,5 +161,5 @@ def plot_timeline(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{abs(count):.0f}"))
     ax.set(xlabel="Time (ms)", ylabel=f"Sent per {width_ms:,} ms\nWiFi  |  cellular")
     colours = {"stage one": STAGE_ONE, "cellular repair": CELLULAR, "WiFi repair": WIFI, "control": CONTROL}
-    legend(ax, {name: swatch(colour) for name, colour in colours.items()})
+    legend(ax, {name: swatch(colour) for name, colour in (colours | unicast).items()})
     return pd.DataFrame(data)

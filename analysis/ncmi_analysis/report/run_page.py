@@ -36,8 +36,16 @@ _DELAYS = _SCHEME | {
     "inorder_delay_p95_ms": ("In order: 95th percentile (ms)", ",.1f"),
     "deadline_miss_ratio": ("Missed the deadline", ".1%"),
 }
+_ENERGY = _SCHEME | {
+    "wifi_energy_j": ("WiFi (J)", ",.2f"),
+    "cellular_energy_j": ("Cellular (J)", ",.2f"),
+    "tail_energy_j": ("Of which tail (J)", ",.2f"),
+    "energy_fairness": ("Fairness", ".3f"),
+}
 _COSTS = _SCHEME | {
+    "cellular_prb_ms": ("Spectrum (PRB·ms)", ","),
     "cellular_bytes": ("Cellular bytes", ","),
+    "downlink_bytes": ("Unicast bytes", ","),
     "wifi_bytes": ("WiFi bytes", ","),
     "uplink_bytes": ("Uplink bytes", ","),
     "control_share": ("Control share", ".1%"),
@@ -71,6 +79,8 @@ def run_page(run: Run) -> Page:
         shared = comparable(durations_ms(run))
         sections += [_links(run), _losses(run), _progress(run, shared), _timeline(run, shared)]
     sections += [_delays(run), _airtime(run)]
+    if run.summary["cellular_energy_j"].notna().any():
+        sections.append(_energy(run))
     if run.has_traces:
         sections.append(_flows(run))
     sections.append(_details(run))
@@ -154,7 +164,7 @@ def _comparison(run: Run) -> Section:
 
 
 def _topology(run: Run) -> Section:
-    scheme = run.schemes[0]
+    scheme = run.schemes[int((run.summary["stage_one_packets"] > 0).argmax())]
     panel = Panel(partial(plots.plot_topology, run=run, scheme=scheme))
     return Section(
         "Topology",
@@ -165,7 +175,7 @@ def _topology(run: Run) -> Section:
 
 def _links(run: Run) -> Section:
     many = bool(run.devices(run.schemes[0])["group"].any())
-    layout = Layout(1.8, columns=1 if many else 2, left=0.2, bottom=0.1)
+    layout = Layout(1.8, columns=1 if many else 2, left=0.2, bottom=0.1, shared=False)
     return Section(
         "Who heard whom",
         "The half of a line at a device shows the share of the other end's WiFi frames that it heard, "
@@ -199,7 +209,7 @@ def _timeline(run: Run, shared: bool) -> Section:
     description, layout = "Datagrams sent on each link over time", Layout(1.15, left=0.7, shared=shared)
     return Section(
         "Timeline",
-        "Datagrams handed to the cellular bearer, above the axis, and to WiFi, below it."
+        "Datagrams that the base station sent, above the axis, and those on WiFi, below it."
         + _OWN_AXES * (not shared),
         [_per_scheme(run, "timeline", description, plots.plot_timeline, layout)],
     )
@@ -228,8 +238,20 @@ def _airtime(run: Run) -> Section:
     return Section(
         "Airtime",
         "The subframes that the bearer used, and the summed length of the devices' WiFi frames. Fairness is "
-        "Jain's index of the repairs that the devices sent: 1 is even.",
+        "Jain's index of the repairs that the devices sent: 1 is even. Spectrum is the downlink's resource "
+        "blocks times subframes, broadcast and unicast.",
         [render("airtime", "Airtime on each link", [panel], _bars(run, 0.38)), tabulate(run.summary, _COSTS)],
+    )
+
+
+def _energy(run: Run) -> Section:
+    plot = _per_scheme(run, "energy", "Energy by device and cause", plots.plot_energy, Layout(1.3, columns=2))
+    return Section(
+        "Energy",
+        "What each device's radios draw until they are at rest. Any unicast packet, such as a status, "
+        "wakes the cellular radio, which then idles through a long tail. The table has means over the devices, and "
+        "Jain's index of their whole energy.",
+        [plot, tabulate(run.summary, _ENERGY)],
     )
 
 
@@ -244,8 +266,8 @@ def _flows(run: Run) -> Section:
     layout = Layout(1.7, columns=2, left=0.5, right=0.5, shared=False)
     return Section(
         "Flows",
-        "FlowMonitor's loss between each pair of nodes. Row B is the bearer, column B the uplink and the "
-        "rest WiFi. Grey means that nothing was sent.",
+        "FlowMonitor's loss between each pair of nodes. Row B is the bearer, or else the unicast downlink, "
+        "column B the uplink and the rest WiFi. Grey means that nothing was sent.",
         [
             _per_scheme(run, "flows", "Loss between each pair of nodes", plots.plot_flows, layout),
             tabulate(links, _LINKS, text_columns=2),

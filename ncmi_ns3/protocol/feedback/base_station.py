@@ -104,19 +104,17 @@ class FeedbackBaseStation(BaseStation):
         """Over a one-way link, a helper cannot hear the device that it could help. So tell everyone of it."""
         session = self.session
         self._call_ns = now + max(session.patience_ns // 4, 2 * session.status_period_ns)
-        stuck = [
-            estimate
-            for estimate in self._estimates
-            if estimate.base < self.horizon
-            and now - max(estimate.progress_ns, estimate.helped_ns) > session.patience_ns // 2
-            and now - estimate.progress_ns < session.final_patience_ns
-        ]
-        if not (stuck and self.setup.uses_wifi and session.devices > 1):
+        stuck = [estimate for estimate in self._estimates if self._is_stuck(estimate, now)]
+        if not (stuck and self._worth_serving(now) and self.setup.uses_wifi and session.devices > 1):
             return None
         self._calls += 1
         self._bearer.append(None)
         call = Call(BASE, self.horizon, self._calls % SEQUENCES, stuck[self._calls % len(stuck)].status)
         return self._encode(now, Link.CELLULAR, call)
+
+    def _is_stuck(self, estimate: DeviceEstimate, now: int) -> bool:
+        waited_ns = now - max(estimate.progress_ns, estimate.helped_ns)
+        return estimate.base < self.horizon and waited_ns > self.session.patience_ns // 2
 
     def _new_content(self, now: int) -> bytes:
         horizon = self.horizon
@@ -190,15 +188,21 @@ class FeedbackBaseStation(BaseStation):
 
     def _worth_serving(self, now: int) -> bool:
         """Even a silent device is worth a poll: it may be in a fade that outlasts the blind repairs."""
-        return any(
-            estimate.base < self.horizon and now - estimate.progress_ns < self.session.final_patience_ns
-            for estimate in self._estimates
+        session, estimates = self.session, self._estimates
+        waited_ns = now - max(estimate.progress_ns for estimate in estimates)
+        return waited_ns < session.final_patience_ns + session.patience_ns and any(
+            estimate.base < self.horizon for estimate in estimates
         )
 
     def _forget_the_silent(self, now: int) -> None:
         session = self.session
         self._review_ns = now + session.report_period_ns
+        links = self._view.links
         for device, estimate in enumerate(self._estimates):
+            if self._is_stuck(estimate, now):
+                links.stranded |= 1 << device
+            elif now - estimate.helped_ns < session.patience_ns // 2:
+                links.stranded &= ~(1 << device)
             if estimate.base < self.horizon and now - estimate.heard_ns > session.patience_ns:
                 estimate.silent = True
                 self._view.forget(device)

@@ -14,7 +14,7 @@ from ncmi_ns3.protocol.feedback.ledger import Entry, Ledger
 from ncmi_ns3.protocol.feedback.timing import Beat, Contest, Slots
 from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage, build_repair
 from ncmi_ns3.protocol.session import BASE, NEVER, derive_seed
-from ncmi_ns3.protocol.wire import SEQUENCES, Call, Message, Original, Poll, Repair, Status
+from ncmi_ns3.protocol.wire import SEQUENCES, Call, Message, Original, Poll, Repair, Request, Status
 from ncmi_ns3.schemes import Move
 
 _LONG_AGO = -NEVER
@@ -77,6 +77,8 @@ class FeedbackDevice(Device):
                 if horizon == self._horizon:
                     return
                 self._advance(now, horizon)
+        elif isinstance(message, Request):
+            self._observer.rejected(now)
         else:
             self._note_sender(now, message)
             if isinstance(message, Repair):
@@ -177,6 +179,10 @@ class FeedbackDevice(Device):
 
     def _on_call(self, now: int, call: Call) -> None:
         self._call, self._call_serial = call, call.serial
+        # For as long as the base station goes on, so does the device.
+        self._progress_ns = max(
+            self._progress_ns, now - self.session.final_patience_ns + self.session.patience_ns
+        )
         self._wifi_beat.request(now)
         if (status := call.status) and status.sender != self.index:
             self._announce |= bool(status.hearing.anyone >> self.index & 1)

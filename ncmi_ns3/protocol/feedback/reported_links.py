@@ -28,6 +28,8 @@ class ReportedLinks(Links):
         self._sent_some = self._sent_many = 0
         #: Per device, the senders that it is not to be counted as hearing, whatever it says.
         self._cut: dict[int, int] = {}
+        #: Devices to which WiFi brings nothing, whomever they hear: a status may cross where no repair does.
+        self.stranded = 0
 
     def note_frames(self, sender: int, frames: int) -> None:
         """So many WiFi frames of this sender are known of."""
@@ -65,6 +67,9 @@ class ReportedLinks(Links):
 
     def audible(self, device: int) -> int:
         return self._inward.get(device, _UNKNOWN).audible & ~self._cut.get(device, 0)
+
+    def usable(self, device: int) -> int:
+        return 1 << device if self.stranded >> device & 1 else self.audible(device)
 
     def flawless(self, device: int) -> int:
         return self._inward.get(device, _UNKNOWN).flawless & ~self._cut.get(device, 0)

@@ -22,13 +22,16 @@ def cautions(transfer: Transfer) -> Iterator[str]:
         yield "not every device finished, so the counts include what was sent in vain"
     if transfer.settings.repair.coordination == "feedback":
         yield from _uplink(transfer)
+    if transfer.settings.cellular.loss and record.source.count(Link.DOWNLINK):
+        yield "cellular.loss acts on the bearer alone, so the unicast downlink has met a better channel"
     if source.blind_rounds_used_up and source.blind_repairs:
         yield "the blind rounds were used up, so the cellular costs follow repair.blind_rounds"
     elif source.blind_repairs:
         yield "the base station lost touch with a device for a while, and repaired blind"
-    if source.held_back_ns > _THROTTLED * (record.sent_ns[-1] - record.sent_ns[0]):
+    if source.held_back_ns and source.held_back_ns > _THROTTLED * (record.sent_ns[-1] - record.sent_ns[0]):
         yield "the window held new content back, so the times follow repair.window"
-    if 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
+    broadcast = record.source.count(Link.CELLULAR)
+    if broadcast and 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
         yield "stream.rate_mbps is more than the bearer carries, so delays grow with the content's length"
     yield from (line for line in _channel(transfer) if line not in left_out(transfer))
 
@@ -45,9 +48,11 @@ def _channel(transfer: Transfer) -> list[str]:
 
 def _uplink(transfer: Transfer) -> Iterator[str]:
     record = transfer.record
-    stayers = [log for log in record.devices if log.stayed]
+    # Under an operator's scheme, a device that needs nothing says nothing.
+    stayers = [log for log in record.devices if log.stayed and (log.count(Link.UPLINK) or not transfer.plan)]
     if unheard := [log.node for log in stayers if not record.source.statuses[log.node]]:
-        yield f"the base station never heard {named(unheard)}, so this is no measure of feedback"
+        measured = "unicast" if transfer.plan else "feedback"
+        yield f"the base station never heard {named(unheard)}, so this is no measure of {measured}"
     # Half of what the setting lets through.
     share = (1 - transfer.settings.uplink.loss) / 2
     faint = [

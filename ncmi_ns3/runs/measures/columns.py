@@ -11,7 +11,8 @@ COLUMNS = (
     *("cellular_channel_losses", "cellular_queue_drops"),
     *("wifi_channel_losses", "wifi_collisions", "wifi_queue_drops", "uplink_losses", "rejected_datagrams"),
     "warnings",
-    "cellular_block_loss",
+    *("cellular_block_loss", "cellular_prb_ms", "unicast_packets", "downlink_bytes"),
+    *("wifi_energy_j", "cellular_energy_j", "tail_energy_j", "energy_fairness"),
 )
 
 #: Those that hold text.
@@ -22,5 +23,6 @@ DEVICE_COLUMNS = (
     *("completed", "completion_ms", "reason", "stage_one_lost", "packets_decoded"),
     *("mbms_received", "wifi_received", "wifi_sent", "uplink_sent", "uplink_delivered", "wifi_repairs"),
     *("useless_receptions", "decode_delay_mean_ms", "inorder_delay_mean_ms", "deadline_miss_ratio"),
-    *("group", "wifi_part"),
+    *("group", "wifi_part", "downlink_received", "wifi_energy_j", "cellular_energy_j"),
+    *("idle_energy_j", "bearer_energy_j", "promotion_energy_j", "connected_energy_j", "tail_energy_j"),
 )

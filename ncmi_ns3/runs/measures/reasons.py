@@ -16,6 +16,8 @@ def reason(transfer: Transfer, meter: WifiMeter, log: DeviceLog) -> str | None:
         return None
     if log.left_ns != NOT_YET:
         return "it left"
+    if transfer.plan:
+        return _from_operator(transfer, log)
     helpers = [
         other
         for other in members(meter.possible.audible(log.node) & ~(1 << log.node))
@@ -32,6 +34,17 @@ def reason(transfer: Transfer, meter: WifiMeter, log: DeviceLog) -> str | None:
         )
     patience_s = transfer.session.final_patience_ns / SECOND
     return f"the bearer brought nothing that it lacks for {patience_s:g} s, and {on_wifi}"
+
+
+def _from_operator(transfer: Transfer, log: DeviceLog) -> str:
+    if not transfer.uses_downlink:
+        got = "too few packets of a generation" if log.mbms_received else "nothing"
+        return f"it heard {got} on the bearer, and fec.unicast_repair is false"
+    if not transfer.record.source.statuses[log.node]:
+        return "the base station could not hear its requests on the uplink"
+    return (
+        f"the downlink brought nothing that it asked for in {transfer.session.final_patience_ns / SECOND:g} s"
+    )
 
 
 def _on_wifi(transfer: Transfer, meter: WifiMeter, log: DeviceLog, helpers: list[int]) -> str:

@@ -20,38 +20,48 @@ from ncmi_ns3.sim.runtime.loader import glue
 
 Row = dict[str, Any]
 _REPAIRS = (Kind.XOR, Kind.CODED)
-_CONTROL = (Kind.STATUS, Kind.POLL, Kind.CALL)
+_CONTROL = (Kind.STATUS, Kind.POLL, Kind.CALL, Kind.REQUEST)
 
 
-def summary_row(labels: Row, transfer: Transfer, meter: WifiMeter, idle_settings: Sequence[str]) -> Row:
+def summary_row(
+    labels: Row, transfer: Transfer, meter: WifiMeter, devices: Sequence[Row], idle_settings: Sequence[str]
+) -> Row:
     """``labels`` has the columns that say which row it is, and ``idle_settings`` a warning for each."""
     record = transfer.record
-    logs, originals = record.devices, len(record.sent_ns)
+    logs, subframes = record.devices, len(transfer.links.bearer.subframesUsed)
     repairs = [log.count(Link.WIFI, *_REPAIRS) for log in logs]
     row = {
         **labels,
         "devices": len(logs),
         "slots": len(record.repair_slots) if transfer.session.slot_ns else None,
-        "stage_one_packets": originals,
+        "stage_one_packets": _originals(transfer),
         "stage_one_loss": _stage_one_loss(transfer),
         "cellular_repairs": record.source.count(Link.CELLULAR, *_REPAIRS),
         "wifi_repairs": sum(repairs),
         "blind_repairs": transfer.source.blind_repairs,
-        "cellular_airtime_ms": float(len(transfer.links.bearer.subframesUsed)),
+        "cellular_airtime_ms": float(subframes),
         "wifi_airtime_ms": meter.airtime_ns / MS,
         "useless_receptions": sum(log.useless for log in logs),
-        "fairness": sum(repairs) ** 2 / len(logs) / sum(n * n for n in repairs) if any(repairs) else None,
+        "fairness": _jain(repairs),
         **_times(transfer, meter),
         **_traffic([record.source, *logs]),
         **measure_delays(record, [log for log in logs if log.stayed], transfer.settings.stream.deadline_ms),
         **_losses(transfer, meter),
         "warnings": SEPARATOR.join([*cautions(transfer), *idle_settings]) or None,
         "cellular_block_loss": Cell.of(transfer.links.mbms[0]).site.block_loss(),
+        "cellular_prb_ms": subframes * transfer.settings.cellular.prbs + transfer.links.downlink_prb_ms(),
+        "unicast_packets": record.source.count(Link.DOWNLINK),
+        **_means(devices, "wifi_energy_j", "cellular_energy_j", "tail_energy_j"),
+        "energy_fairness": _jain(
+            [device["wifi_energy_j"] + device["cellular_energy_j"] for device in devices]
+        ),
     }
     return _tidy(row, COLUMNS)
 
 
-def device_row(transfer: Transfer, meter: WifiMeter, log: DeviceLog, position_m: Sequence[float]) -> Row:
+def device_row(
+    transfer: Transfer, meter: WifiMeter, log: DeviceLog, position_m: Sequence[float], joules: Row
+) -> Row:
     record, links, index = transfer.record, transfer.links, log.node
     row = {
         "device": index,
@@ -74,6 +84,8 @@ def device_row(transfer: Transfer, meter: WifiMeter, log: DeviceLog, position_m:
         "useless_receptions": log.useless,
         "group": index // transfer.session.group_size,
         "wifi_part": meter.parts[index],
+        "downlink_received": log.downlink_received,
+        **joules,
         **measure_delays(record, [log], transfer.settings.stream.deadline_ms),
     }
     return _tidy(row, DEVICE_COLUMNS)
@@ -88,28 +100,41 @@ def _tidy(row: Row, columns: Sequence[str]) -> Row:
     return {name: round(row[name], 9) if isinstance(row[name], float) else row[name] for name in columns}
 
 
+def _jain(shares: Sequence[float]) -> float | None:
+    return sum(shares) ** 2 / len(shares) / sum(n * n for n in shares) if any(shares) else None
+
+
+def _means(devices: Sequence[Row], *columns: str) -> Row:
+    return {name: sum(device[name] for device in devices) / len(devices) for name in columns}
+
+
+def _originals(transfer: Transfer) -> int:
+    return transfer.record.source.count(Link.CELLULAR, Kind.ORIGINAL)
+
+
 def _stage_one_loss(transfer: Transfer) -> float | None:
     """A device that has left misses packets that no radio lost."""
     stayers = [log for log in transfer.record.devices if log.stayed]
-    sent = len(transfer.record.sent_ns) * len(stayers)
+    sent = _originals(transfer) * len(stayers)
     return sum(_lost(transfer, log) for log in stayers) / sent if sent else None
 
 
 def _lost(transfer: Transfer, log: DeviceLog) -> int:
-    return len(transfer.record.sent_ns) - log.got_original.count(1)
+    return _originals(transfer) - log.got_original.count(1)
 
 
 def _times(transfer: Transfer, meter: WifiMeter) -> Row:
     record = transfer.record
     ends_ns = [log.completed_ns - record.sent_ns[0] for log in record.devices if log.completed_ns != NOT_YET]
     done = len(ends_ns) == len(record.devices)
+    has_stage_one, has_limit = done and _originals(transfer), done and not transfer.uses_downlink
     return {
         "completed": done,
         "devices_completed": len(ends_ns),
         "finishers_ms": max(ends_ns) / MS if ends_ns else None,
         "total_ms": max(ends_ns) / MS if done else None,
-        "repair_ms": (max(ends_ns) - limit.stage_one_ns(transfer)) / MS if done else None,
-        "limit_ms": limit.cut_set_ns(transfer, meter.parts) / MS if done else None,
+        "repair_ms": (max(ends_ns) - limit.stage_one_ns(transfer)) / MS if has_stage_one else None,
+        "limit_ms": limit.cut_set_ns(transfer, meter.parts) / MS if has_limit else None,
         "goodput_mbps": 8e3 * transfer.session.content_bytes / max(ends_ns) if done else None,
     }
 

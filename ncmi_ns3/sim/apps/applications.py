@@ -59,11 +59,13 @@ class _SourceEnd:
         transfer, native = self._transfer, glue()
         self._machine = transfer.source
         _ = transfer.devices  # the genie must know them all, even those that start late
-        self._token = bridge.token(receive=self._receive, sent=self._sent, pull=self._pull)
+        self._token = bridge.token(self._wake, self._receive, sent=self._sent, pull=self._pull)
         self._endpoint = _listen(transfer.links.mbms[0], self._token)
         self._endpoint.SetCellularRoute(
             transfer.links.mbms[0], address_of(transfer.links.mbms[0], broadcast=True)
         )
+        for phone in transfer.links.uplink[1:] if transfer.uses_downlink else ():
+            self._endpoint.AddDirectRoute(transfer.links.uplink[0], address_of(phone))
         settings = transfer.settings
         self._stage_one_fate = native.ORIGINAL if settings.cellular.wants is None else native.SCRIPTED
         self._stage_two_fate = native.SPARED if settings.repair.lossless else native.EXPOSED
@@ -89,7 +91,18 @@ class _SourceEnd:
             self._machine.receive(now, datagram)
             if finished and not self._machine.finished:
                 self._transfer.links.bearer.PullFrom(self._token)
-        return NEVER
+        return self._flush()
+
+    def _wake(self, now: int) -> int:
+        if not self.stopped:
+            self._machine.wake(now)
+        return self._flush()
+
+    def _flush(self) -> int:
+        for device, datagram in self._machine.outbox:
+            self._endpoint.SendDirect(device, datagram, len(datagram))
+        self._machine.outbox.clear()
+        return NEVER if self.stopped else self._machine.deadline
 
 
 class _DeviceEnd:
@@ -120,6 +133,8 @@ class _DeviceEnd:
         for departure in transfer.settings.devices.leaves:
             if departure.device == self._index:
                 bridge.wake_at(now + round(departure.at_ms * MS), self._switch_off)
+        self._machine.start(now)
+        self._endpoint.WakeAt(self._flush())
         return NEVER
 
     def leave(self, now: int) -> int:
@@ -136,6 +151,8 @@ class _DeviceEnd:
         in_cell = [phone.GetId() for phone in Cell.of(links.mbms[0]).site.phones]
         links.bearer.SwitchOff(in_cell.index(links.wifi[self._index].GetNode().GetId()))
         glue().EraseOnWifi(links.wifi[self._index], bridge.erasures(1, 0))
+        if self._transfer.uses_downlink:
+            glue().SetInterfaceDown(links.uplink[1 + self._index])
         return self.leave(now)
 
     def _receive(self, now: int, datagram: bytes) -> int:

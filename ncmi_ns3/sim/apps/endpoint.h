@@ -79,6 +79,23 @@ class Endpoint
         SendPacket(m_cellularRoute, packet);
     }
 
+    // For SendDirect, which numbers the routes as they were added.
+    void AddDirectRoute(ns3::Ptr<ns3::NetDevice> device, uint32_t to)
+    {
+        m_directRoutes.push_back(DirectRoute(device, to));
+    }
+
+    void SendDirect(uint32_t route, const char* data, uint32_t length)
+    {
+        SendPacket(m_directRoutes[route], ns3::Create<ns3::Packet>(reinterpret_cast<const uint8_t*>(data), length));
+    }
+
+    // For a deadline that no event of the endpoint's own has given.
+    void WakeAt(int64_t deadlineNs)
+    {
+        Arm(deadlineNs);
+    }
+
     // False once a frame has been dropped because this is a station without its access point.
     bool SendOnWifi(const char* data, uint32_t length)
     {
@@ -218,6 +235,7 @@ class Endpoint
     ns3::Ptr<ns3::Ipv4Route> m_cellularRoute;
     ns3::Ptr<ns3::Ipv4Route> m_wifiRoute;
     ns3::Ptr<ns3::WifiPhy> m_phy;
+    std::vector<ns3::Ptr<ns3::Ipv4Route>> m_directRoutes;
     int64_t m_token;
     uint16_t m_port;
     std::vector<uint8_t> m_buffer;

@@ -1,4 +1,4 @@
-// Taps on the nodes' IP layers: FlowMonitor for broadcasts, and a capture of what arrives at one address.
+// Taps on the nodes' IP layers: FlowMonitor for broadcasts, and captures at one address.
 #pragma once
 
 #include "ns3/flow-monitor.h"
@@ -134,22 +134,24 @@ WriteFlows(ns3::Ptr<ns3::FlowMonitor> monitor, const std::string& path)
     return !file.fail();
 }
 
-class ArrivalTap
+// Captures what arrives for an address, or else what leaves from it.
+class IpTap
 {
   public:
-    ArrivalTap(ns3::Ptr<ns3::Node> node, uint32_t address)
-        : m_address(address)
+    IpTap(ns3::Ptr<ns3::Node> node, uint32_t address, bool arriving)
+        : m_address(address),
+          m_arriving(arriving)
     {
-        node->GetObject<ns3::Ipv4>()->TraceConnectWithoutContext("LocalDeliver",
-                                                                 CallbackOf<&ArrivalTap::OnDeliver>(this));
+        node->GetObject<ns3::Ipv4>()->TraceConnectWithoutContext(arriving ? "LocalDeliver" : "SendOutgoing",
+                                                                 CallbackOf<&IpTap::OnPacket>(this));
     }
 
     Capture capture;
 
   private:
-    void OnDeliver(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload, uint32_t)
+    void OnPacket(const ns3::Ipv4Header& header, ns3::Ptr<const ns3::Packet> payload, uint32_t)
     {
-        if (header.GetDestination().Get() == m_address)
+        if ((m_arriving ? header.GetDestination() : header.GetSource()).Get() == m_address)
         {
             auto packet = payload->Copy();
             packet->AddHeader(header);
@@ -160,6 +162,7 @@ class ArrivalTap
     }
 
     uint32_t m_address;
+    bool m_arriving;
 };
 
 } // namespace ncmi

@@ -11,7 +11,7 @@ from ncmi_ns3.protocol.session import SECOND
 from ncmi_ns3.protocol.wire import PORT
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.schemes import find_scheme
-from ncmi_ns3.sim.apps import readiness
+from ncmi_ns3.sim.apps import baselines, readiness
 from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.embms import Cell
@@ -53,7 +53,8 @@ class NcmiHelper:
     def Install(self, mbms: Any, wifi: Any, uplink: Any = None) -> Any:
         """Takes what ``EmbmsHelper`` returned, and the phones' WiFi devices in the phones' order.
 
-        The genie needs no uplink. Returns an ``ApplicationContainer``, the source first.
+        The genie, and ``fec`` without unicast repair, need no uplink.
+        Returns an ``ApplicationContainer``, the source first.
         """
         from ncmi_ns3.sim.apps.applications import NcmiDeviceApplication, NcmiSourceApplication
 
@@ -67,16 +68,27 @@ class NcmiHelper:
         if not mbms.GetN():
             raise InputError("NcmiHelper.Install: there are no eMBMS devices in the container")
         cell = Cell.of(mbms.Get(0))
-        links = Links(cell.bearer, listed(mbms), listed(wifi), [] if uplink is None else listed(uplink))
+        lte = cell.uplink
+        links = Links(
+            cell.bearer,
+            listed(mbms),
+            listed(wifi),
+            [] if uplink is None else listed(uplink),
+            lambda: lte.downlink_prb_ms if lte else 0,
+        )
         _check_devices(links)
         scenario = _as_installed(self._scenario or cell.scenario, cell.scenario, len(links.mbms) - 1)
         settings = Settings(**{table.name: getattr(scenario, table.name) for table in fields(Settings)})
-        if not links.uplink and settings.repair.coordination == "feedback":
-            raise InputError("NcmiHelper.Install: feedback needs the devices of EmbmsHelper.InstallUplink")
+        baselines.check_meaning(self._scheme, settings.cellular, settings.repair)
+        if not links.uplink and baselines.needs_uplink(self._scheme, settings.fec, settings.repair):
+            asker = "feedback" if not baselines.plan_of(self._scheme, settings.fec) else self._scheme.name
+            raise InputError(f"NcmiHelper.Install: {asker} needs the devices of EmbmsHelper.InstallUplink")
         for message in effects.in_script(scenario, cell.scenario, self._scenario, self._scheme.name):
             caution(message)
         transfer = self._installed = Transfer(settings, self._scheme, links)
         bridge.at_destroy(self._forget)
+        if transfer.uses_downlink and cell.uplink:
+            cell.uplink.carry_downlink()
         routing.hide(links.mbms)
         readiness.prepare_at_run(transfer)
         if on_progress := self._on_progress:
@@ -100,22 +112,36 @@ class NcmiHelper:
 
     @advising
     def EnablePcap(self, prefix: str | os.PathLike[str]) -> None:
-        """Write ``PREFIX-device-N-wifi.pcap`` and ``PREFIX-base-uplink.pcap``."""
-        links = self._transfer("EnablePcap").links
+        """Write ``PREFIX-device-N-wifi.pcap`` and ``PREFIX-base-uplink.pcap``.
+
+        A scheme that uses the unicast downlink adds ``PREFIX-base-downlink.pcap`` and one for each device.
+        """
+        transfer = self._transfer("EnablePcap")
+        links = transfer.links
+
+        def tap(index: int, name: str, arriving: bool) -> None:
+            address = glue().AddressOf(links.uplink[index], False) if links.uplink else 0
+            node = _node_with_stack(links.mbms[index], "EnablePcap")
+            open_capture(bridge.keep(glue().IpTap(node, address, arriving)).capture, prefix, name, RAW_IP)
+
         for index, device in enumerate(links.wifi):
             capture_wifi(device, prefix, f"device-{index}-wifi")
-        address = glue().AddressOf(links.uplink[0], False) if links.uplink else 0
-        tap = bridge.keep(glue().ArrivalTap(_node_with_stack(links.mbms[0], "EnablePcap"), address))
-        open_capture(tap.capture, prefix, "base-uplink", RAW_IP)
+        tap(0, "base-uplink", arriving=True)
+        if transfer.uses_downlink:
+            tap(0, "base-downlink", arriving=False)
+            for index in range(len(links.wifi)):
+                tap(1 + index, f"device-{index}-downlink", arriving=True)
 
     @advising
     def EnableFlowMonitor(self) -> Any:
         """A ``FlowMonitor`` with a flow for each sender and receiver. Call it once addresses are assigned."""
-        links, native = self._transfer("EnableFlowMonitor").links, glue()
+        transfer, native = self._transfer("EnableFlowMonitor"), glue()
+        links = transfer.links
+        unicast = links.uplink if transfer.uses_downlink else links.uplink[:1]
         flows = bridge.keep(native.BroadcastFlows(PORT))
         for device in links.mbms:
             flows.Watch(_node_with_stack(device, "EnableFlowMonitor"))
-        for devices, broadcast in ((links.mbms[1:], True), (links.wifi, True), (links.uplink[:1], False)):
+        for devices, broadcast in ((links.mbms[1:], True), (links.wifi, True), (unicast, False)):
             for device in devices:
                 own = native.AddressOf(device, False)
                 if not own:
@@ -158,6 +184,7 @@ def _as_installed(scenario: Scenario, cell: Scenario, phones: int) -> Scenario:
     if scenario is cell and scenario.devices.total == phones:
         return scenario
     facts = {
+        "preset": cell.preset,
         "cellular": cell.cellular,
         "devices.doppler_hz": cell.devices.doppler_hz,
         "devices.count": phones,

@@ -22,7 +22,7 @@ class Record:
         self.events = events
         if events:
             print(EVENT_COLUMNS, file=events)
-        #: When each packet of stage one was handed to the bearer.
+        #: When each packet was first sent: handed to the bearer, unless there is no broadcast.
         self.sent_ns = array("q")
         #: When any node last sent anything, and when a device last sent on the uplink.
         self.last_sent_ns = self.last_report_ns = NOT_YET
@@ -44,6 +44,9 @@ class NodeLog(Observer):
         #: Datagrams and IP bytes sent, by link and kind.
         self._sent: dict[tuple[Link, Kind], list[int]] = {}
         self.rejections = 0
+        #: When it last sent or received on WiFi, and each time that it did on LTE's unicast links.
+        self.wifi_ns = NOT_YET
+        self.unicast_ns = array("q")
 
     def count(self, link: Link | None = None, *kinds: Kind, in_bytes: bool = False) -> int:
         """What was sent, on one link or all, of some kinds or all."""
@@ -59,10 +62,14 @@ class NodeLog(Observer):
         totals[0] += 1
         totals[1] += length + IP_UDP_BYTES
         record.last_sent_ns = now
+        if link is Link.WIFI:
+            self.wifi_ns = now
         if link is Link.UPLINK:
             record.last_report_ns = now
+            self.unicast_ns.append(now)
         elif type(message) is Original:
-            record.sent_ns.append(now)
+            for _ in range(len(record.sent_ns), self._packet(message.generation, message.index) + 1):
+                record.sent_ns.append(now)
         elif record.session.slot_ns and type(message) is Repair:
             record.repair_slots.add(now // record.session.slot_ns)
         if record.events:
@@ -109,6 +116,7 @@ class DeviceLog(NodeLog):
         self.got_original = bytearray(packets)
         self.decoded_ns = array("q", [NOT_YET]) * packets
         self.packets_decoded = self.mbms_received = self.wifi_received = self.useless = 0
+        self.downlink_received = self.downlink_bytes = 0
         self.completed_ns = self.left_ns = NOT_YET
 
     @property
@@ -117,16 +125,23 @@ class DeviceLog(NodeLog):
         return self.left_ns == NOT_YET or self.completed_ns != NOT_YET
 
     def received(self, now: int, message: Message, length: int, useful: bool | None) -> None:
-        if message.sender == BASE:
-            self.mbms_received += 1
-        else:
+        if message.sender != BASE:
+            link = Link.WIFI
             self.wifi_received += 1
-        if type(message) is Original:
+            self.wifi_ns = now
+        elif message.kind is Kind.DIRECT:
+            link = Link.DOWNLINK
+            self.downlink_received += 1
+            self.downlink_bytes += length + IP_UDP_BYTES
+            self.unicast_ns.append(now)
+        else:
+            link = Link.CELLULAR
+            self.mbms_received += 1
+        if type(message) is Original and link is Link.CELLULAR:
             self.got_original[message.generation * self._generation + message.index] = True
         elif useful is False:
             self.useless += 1
         if self._record.events:
-            link = Link.CELLULAR if message.sender == BASE else Link.WIFI
             self._write_datagram(now, "receive", link, message, length, useful)
 
     def decoded(self, now: int, generation: int, packets: int) -> None:

@@ -20,10 +20,13 @@ from ncmi_ns3.protocol.feedback.device import FeedbackDevice
 from ncmi_ns3.protocol.genie.base_station import GenieBaseStation
 from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Node, Setup
+from ncmi_ns3.protocol.operator.base_station import OperatorBaseStation
+from ncmi_ns3.protocol.operator.device import OperatorDevice
 from ncmi_ns3.protocol.session import MS, SECOND, Session, derive_seed
 from ncmi_ns3.scenario import sections
 from ncmi_ns3.scenario.content_file import content_file_bytes
 from ncmi_ns3.schemes import Scheme
+from ncmi_ns3.sim.apps.baselines import plan_of
 from ncmi_ns3.sim.apps.content import Content, Copy
 from ncmi_ns3.sim.apps.record import DeviceLog, Record
 from ncmi_ns3.sim.radio import blocks
@@ -41,6 +44,8 @@ class Links:
     mbms: list[Any]
     wifi: list[Any]
     uplink: list[Any]
+    #: The resource blocks times subframes that the unicast downlink has taken so far.
+    downlink_prb_ms: Callable[[], int]
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class Settings:
     uplink: sections.Uplink
     repair: sections.Repair
     stream: sections.Stream
+    fec: sections.Fec
 
 
 class Transfer:
@@ -62,6 +68,9 @@ class Transfer:
         self.settings = settings
         self.links = links
         self._scheme = scheme
+        #: None unless the scheme is one that operators deploy.
+        self.plan = plan_of(scheme, settings.fec)
+        self.uses_downlink = bool(self.plan and self.plan.fetching)
         # Unless streams are assigned, this is what tells the sessions of two base stations apart.
         self.stream = int(links.mbms[0].GetNode().GetId())
         #: What WiFi loses after the radio, if that is known: see ``TrueLinks``.
@@ -126,6 +135,8 @@ class Transfer:
     @cached_property
     def source(self) -> BaseStation:
         setup, repair = Setup(self.session, self._scheme, NativeDecoder), self.settings.repair
+        if self.plan:
+            return OperatorBaseStation(setup, self.content, self.record.source, self.plan)
         if repair.coordination == "genie":
             return GenieBaseStation(
                 setup, self.content, self.record.source, self.true_links.air, repair.lossless
@@ -144,6 +155,8 @@ class Transfer:
         copy = Copy(self.session, self.content, index, path)
         bridge.at_destroy(copy.discard)
         selfish = index in self.settings.devices.selfish
+        if self.plan:
+            return OperatorDevice(source.setup, index, copy, log, self.plan)
         if isinstance(source, GenieBaseStation):
             return GenieDevice(source, index, copy, log, selfish)
         device = FeedbackDevice(source.setup, index, copy, log, selfish)

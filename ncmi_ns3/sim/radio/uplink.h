@@ -60,10 +60,11 @@ class Uplink
     }
 
     // The source gets `address`, and the gateway the next.
-    void Connect(ns3::Ptr<ns3::Node> source, uint32_t address)
+    void Connect(ns3::Ptr<ns3::Node> source, uint32_t address, int64_t delayNs)
     {
         ns3::PointToPointHelper wire;
         wire.SetDeviceAttribute("DataRate", ns3::StringValue("10Gb/s"));
+        wire.SetChannelAttribute("Delay", ns3::StringValue(std::to_string(delayNs) + "ns"));
         m_wire = wire.Install(source, m_epc->GetPgwNode());
         devices = ns3::NetDeviceContainer(ns3::NetDeviceContainer(m_wire.Get(0)), devices);
         AssignAddress(m_wire.Get(0), address, 0xFFFFFFFC);
@@ -99,9 +100,10 @@ class Uplink
         m_uplinkLoss->Replace(given, mostUplinkDb);
     }
 
-    void AddDownlinkGain(double gainDb)
+    void AddGains(double downlinkDb, double uplinkDb)
     {
-        m_downlinkLoss->AddGain(gainDb);
+        m_downlinkLoss->AddGain(downlinkDb);
+        m_uplinkLoss->AddGain(uplinkDb);
     }
 
     ns3::Ptr<ns3::SpectrumChannel> DownlinkChannel() const

@@ -9,7 +9,7 @@ from typing import Any
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.scenario.sections import Uplink
-from ncmi_ns3.sim.radio import routing
+from ncmi_ns3.sim.radio import blocks, routing
 from ncmi_ns3.sim.radio.channel import propagation
 from ncmi_ns3.sim.radio.downlink import Downlink, Schedule
 from ncmi_ns3.sim.radio.site import Site
@@ -49,9 +49,8 @@ class LteUplink:
         self._downlink: Downlink | None = None
         if site.given_snr:
             self._native.Replace(site.given_snr.native, _MOST_UPLINK_LOSS_DB)
-        if cellular.antennas > 1:
-            self._native.AddDownlinkGain(10 * math.log10(cellular.antennas))
-        self._native.Connect(site.base, int(_SOURCE_ADDRESS))
+        self._native.AddGains(10 * math.log10(cellular.antennas), settings.gain_db)
+        self._native.Connect(site.base, int(_SOURCE_ADDRESS), blocks.core_delay_ns(cellular))
         routing.hide(bridge.listed(self.devices()), int(_SOURCE_ADDRESS))
         self._erase(-1)
         bridge.wake_at(0, self._pulse)

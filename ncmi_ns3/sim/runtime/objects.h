@@ -178,6 +178,13 @@ IsAddressTaken(uint32_t address)
     return false;
 }
 
+inline void
+SetInterfaceDown(ns3::Ptr<ns3::NetDevice> device)
+{
+    auto ipv4 = device->GetNode()->GetObject<ns3::Ipv4>();
+    ipv4->SetDown(ipv4->GetInterfaceForDevice(device));
+}
+
 // The node takes over an application that Python has made.
 inline ns3::Ptr<ns3::Application>
 Adopt(ns3::Ptr<ns3::Node> node, ns3::Application* application)

@@ -1,0 +1,127 @@
+"""Spectrum and energy, by the models of docs/energy.md."""
+
+import bisect
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ncmi_analysis.audit.bearer import Bearer
+from ncmi_analysis.audit.expectation import CROSS_CHECKED, EMPTY, Expectation, between, exactly
+from ncmi_analysis.audit.settings import Settings
+from ncmi_analysis.audit.traffic import Traffic
+from ncmi_analysis.audit.wifi import airtime_us
+from ncmi_analysis.run import CELLULAR_CAUSES
+
+# The most that a resource block carries in a subframe, at MCS 28.
+_MOST_BYTES_PER_PRB = 96
+# Half a nanosecond, which settles ties that floating point would leave to chance.
+_TIE_MS = 5e-7
+_MARGIN_J = 1e-5  # ten microseconds' worth
+
+
+def spectrum(traffic: Traffic, bearer: Bearer, settings: Settings) -> Expectation:
+    """The captures show none of the downlink's resource blocks, only the bytes that they carried."""
+    if settings.version == 1:
+        return EMPTY
+    broadcast = bearer.subframes * settings.prbs
+    if not traffic.has_downlink:
+        return exactly(broadcast)
+    carried = sum(frame.ip_bytes for device in traffic.devices for frame in traffic.heard[device, "downlink"])
+    return between(broadcast + carried / _MOST_BYTES_PER_PRB, math.inf)
+
+
+class Energy:
+    def __init__(self, traffic: Traffic, bearer: Bearer, events: pd.DataFrame, settings: Settings) -> None:
+        self._traffic = traffic
+        self._bearer = bearer
+        self._settings = settings
+        self._events = events.assign(ms=events["time_s"] * 1e3 - settings.start_ns / 1e6)
+        self._by_node = dict(iter(self._events.groupby("node")))
+        self._silent_ms = max(self._events.query("event == 'send'")["ms"].tolist(), default=0)
+
+    def of_device(self, device: int) -> dict[str, Expectation]:
+        if self._settings.version == 1:
+            return {}
+        own = self._by_node.get(device, self._events.iloc[:0])
+        ends = own[own["event"].isin(["complete", "leave"])]
+        done_ms = min(ends["ms"], default=self._silent_ms)
+        causes = self._cellular(own[own["link"].isin(["uplink", "downlink"])], done_ms)
+        figures = {**causes, "cellular_energy_j": sum(causes.values())}
+        return {
+            "wifi_energy_j": self._wifi(device, own, done_ms),
+            **{name: exactly(joules, CROSS_CHECKED, _MARGIN_J) for name, joules in figures.items()},
+        }
+
+    def of_scheme(self, devices: pd.DataFrame) -> dict[str, Expectation]:
+        """From the devices' figures, which have been checked."""
+        if self._settings.version == 1:
+            return {}
+        total = devices["wifi_energy_j"] + devices["cellular_energy_j"]
+        figures = {
+            name: devices[name].mean() for name in ("wifi_energy_j", "cellular_energy_j", "tail_energy_j")
+        }
+        figures["energy_fairness"] = (
+            total.sum() ** 2 / len(total) / (total**2).sum() if total.any() else math.nan
+        )
+        return {name: exactly(value, CROSS_CHECKED) for name, value in figures.items()}
+
+    def _wifi(self, device: int, own: pd.DataFrame, done_ms: float) -> Expectation:
+        """A capture lacks the frames that a radio received in vain, and nothing shows that one was on."""
+        power, settings, traffic = self._settings.energy, self._settings, self._traffic
+        on_ms = max([done_ms, *own.loc[own["link"] == "wifi", "ms"]]) + power["wifi_tail_ms"]
+        on_ms = min([on_ms, *own.loc[own["event"] == "leave", "ms"]])
+        sending_ms = {
+            other: sum(airtime_us(frame.ip_bytes, settings) for frame in traffic.sent[other, "wifi"]) / 1e3
+            for other in settings.group_of(device)
+        }
+        sent_ms, others_ms = sending_ms.pop(device), sum(sending_ms.values())
+        unsure = settings.has_background or settings.has_wifi_attributes or (own["event"] == "leave").any()
+        levels = [power[f"wifi_{state}_mw"] for state in ("idle", "send", "receive")]
+        if unsure:
+            low, high = min(levels) * on_ms, max(levels) * on_ms
+        else:
+            plain = levels[0] * on_ms + (levels[1] - levels[0]) * sent_ms
+            low, high = sorted((plain, plain + (levels[2] - levels[0]) * others_ms))
+        silent = not (sent_ms or others_ms)
+        return between(0 if silent else low / 1e6 - _MARGIN_J, high / 1e6 + _MARGIN_J)
+
+    def _cellular(self, unicast: pd.DataFrame, done_ms: float) -> dict[str, float]:
+        power, times_ms = self._settings.energy, unicast["ms"].tolist()
+        spent = dict.fromkeys(CELLULAR_CAUSES, 0.0)  # in microjoules
+        awake_ms = 0.0
+        for time_ms, next_ms in zip(times_ms, [*times_ms[1:], math.inf], strict=False):
+            stay_ms = min(next_ms - time_ms, power["tail_ms"])
+            busy_ms = min(stay_ms, power["connected_ms"])
+            spent["connected_energy_j"] += busy_ms * power["connected_mw"]
+            spent["tail_energy_j"] += (stay_ms - busy_ms) * power["tail_mw"]
+            if next_ms - time_ms > power["tail_ms"]:
+                spent["promotion_energy_j"] += power["promotion_ms"] * power["promotion_mw"]
+            awake_ms += stay_ms
+        for link, way in (("uplink", "send"), ("downlink", "receive")):
+            kilobits = 8 * unicast.loc[unicast["link"] == link, "bytes"].sum() / 1e3
+            spent["connected_energy_j"] += kilobits * power[f"{way}_mw_per_mbps"]
+        rest_ms = max([done_ms, *(time_ms + power["tail_ms"] for time_ms in times_ms[-1:])])
+        spent["idle_energy_j"] = (rest_ms - awake_ms) * power["idle_mw"]
+        block_uj = 8 * self._bearer.block_bytes / 1e3 * power["receive_mw_per_mbps"]
+        for start_ns in self._bearer.starts_ns:
+            if (start_ms := (start_ns - self._settings.start_ns) / 1e6) < done_ms - _TIE_MS:
+                spent["bearer_energy_j"] += block_uj + max(
+                    power["bearer_mw"] - _level(power, times_ms, start_ms), 0
+                )
+        return {cause: microjoules / 1e6 for cause, microjoules in spent.items()}
+
+
+def _level(power: Mapping[str, Any], unicast_ms: Sequence[float], time_ms: float) -> float:
+    """What the radio draws at this time without the bearer."""
+    before = bisect.bisect_right(unicast_ms, time_ms + _TIE_MS)
+    since_ms = time_ms - unicast_ms[before - 1] + _TIE_MS if before else math.inf
+    state = (
+        "idle"
+        if since_ms >= power["tail_ms"]
+        else "tail"
+        if since_ms >= power["connected_ms"]
+        else "connected"
+    )
+    return float(power[f"{state}_mw"])

@@ -1,0 +1,91 @@
+"""Broadcasts to a fixed plan, and sends each device by unicast whatever it asks for."""
+
+import heapq
+import math
+import random
+
+from ncmi_ns3.coding.masks import members
+from ncmi_ns3.protocol.base_station import BaseStation
+from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
+from ncmi_ns3.protocol.operator.plan import Plan
+from ncmi_ns3.protocol.session import BASE, NEVER, derive_seed
+from ncmi_ns3.protocol.wire import Kind, Original, Poll, Request
+from ncmi_ns3.schemes import Mix
+
+# The broadcast's end is announced this often, in different subframes, so that few devices wait for a timer.
+_END_MARKS = 3
+# Far faster than any cell, but no burst that would overflow a queue in the core network.
+_BURST, _BURST_NS = 32, 200_000
+
+
+class OperatorBaseStation(BaseStation):
+    def __init__(self, setup: Setup, content: Readable, observer: Observer, plan: Plan) -> None:
+        super().__init__(setup, content, observer)
+        self._plan = plan
+        self._random = random.Random(derive_seed(self.session.seed, "source"))
+        self.finished = plan.overhead is None
+        self._mixes_due = 0
+        self._marks_due = _END_MARKS * plan.fetching
+        self._marked_ns = -1
+        self._asked: list[tuple[int, int]] = []  # a heap of packets, each with its device
+        self._queued: set[tuple[int, int]] = set()
+
+    def _choose(self, now: int) -> bytes | None:
+        if self._mixes_due:
+            self._mixes_due -= 1
+            generation = self.horizon - 1
+            size, decoder = self.session.size(generation), self._generations.decoder(generation)
+            mix = build_repair(Mix(), generation, size, decoder, self._random.randbytes)
+            return self._encode(now, Link.CELLULAR, mix)
+        if self._content_due(now):
+            original = self._original(now)
+            if self.horizon > original.generation:
+                self._mixes_due = self._plan.mixes(self.session.size(original.generation))
+            return self._encode(now, Link.CELLULAR, original)
+        if self.stage_one_over and self._marks_due and now > self._marked_ns:
+            self._marks_due -= 1
+            # Where periods are filled at one instant, the next chance would be a whole period later.
+            self._marked_ns = -1 if self.session.bearer_wait_ns else now
+            return self._encode(now, Link.CELLULAR, Poll(self.horizon))
+        self.finished = self.stage_one_over and not self._marks_due
+        return None
+
+    def _window_open(self, now: int) -> bool:
+        return True
+
+    def sent(self, now: int) -> None:
+        pass
+
+    def receive(self, now: int, datagram: bytes) -> None:
+        request = self._parse(now, datagram)
+        if isinstance(request, Request) and self._plan.fetching:
+            self._observer.received(now, request, len(datagram), None)
+            if self._start is None:
+                self._start = now
+            for generation, packets in request.wanted.items():
+                for index in members(packets):
+                    wish = generation * self.session.generation + index, request.sender
+                    if wish not in self._queued:
+                        self._queued.add(wish)
+                        heapq.heappush(self._asked, wish)
+            self.wake(now)
+        elif request is not None:
+            self._observer.rejected(now)
+
+    def wake(self, now: int) -> None:
+        session = self.session
+        self.deadline = NEVER
+        for _ in range(_BURST):
+            if not self._asked:
+                return
+            assert self._start is not None
+            packet, device = self._asked[0]
+            if (release_ns := self._start + math.ceil(session.released_ns(packet))) > now:
+                self.deadline = release_ns
+                return
+            self._queued.remove(heapq.heappop(self._asked))
+            generation, index = divmod(packet, session.generation)
+            payload = self._generations.packet(generation, index)
+            direct = Original(generation, index, payload, BASE, Kind.DIRECT)
+            self.outbox.append((device, self._encode(now, Link.DOWNLINK, direct)))
+        self.deadline = now + _BURST_NS

@@ -1,0 +1,132 @@
+"""Listens to the broadcast, if there is one, and then fetches what it lacks, as a download would."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from ncmi_ns3.coding.masks import members
+from ncmi_ns3.protocol.device import Device
+from ncmi_ns3.protocol.node import Link, Observer, Setup, Storage
+from ncmi_ns3.protocol.operator.plan import Plan
+from ncmi_ns3.protocol.session import MS, NEVER
+from ncmi_ns3.protocol.wire import Kind, Original, Poll, Repair, Request, original_bytes
+
+#: Asked for and not yet come: enough to keep the downlink busy, and less than its buffer holds.
+WINDOW_BYTES = 384_000
+_MOST_GENERATIONS_ASKED = 32
+_FIRST_WAIT_NS = 100 * MS
+
+
+class OperatorDevice(Device):
+    def __init__(self, setup: Setup, index: int, storage: Storage, observer: Observer, plan: Plan) -> None:
+        super().__init__(setup, index, storage, observer, selfish=True)
+        self._plan = plan
+        self._window = WINDOW_BYTES // (original_bytes(self.session.packet_bytes) + 40)
+        self._lacked: Iterator[int] | None = None  # once it fetches
+        self._lost: deque[int] = deque()
+        self._outstanding: dict[int, None] = {}  # in the order of asking
+        self._arrived_ns = self._wait_ns = 0
+
+    def start(self, now: int) -> None:
+        if self._plan.overhead is None:
+            self._begin(now)
+        else:
+            self._expect_end(now + self.session.patience_ns, 0)
+
+    def receive(self, now: int, datagram: bytes) -> None:
+        message = self._parse(now, datagram)
+        if isinstance(message, Original | Repair):
+            self._absorb(now, message, len(datagram))
+            if isinstance(message, Original) and message.kind is Kind.DIRECT:
+                self._on_direct(now, message.generation * self.session.generation + message.index)
+            elif self._lacked is None:
+                self._expect_end(now, message.generation)
+        elif isinstance(message, Poll):
+            self._observer.received(now, message, len(datagram), None)
+            if self._plan.fetching and self._lacked is None:
+                self._begin(now)
+        elif message is not None:
+            self._observer.rejected(now)
+        if self.complete:
+            self.deadline = NEVER
+
+    def sent(self, now: int) -> None:
+        pass
+
+    def wake(self, now: int) -> None:
+        session = self.session
+        if self._lacked is None:
+            self._begin(now)
+        elif now - self._arrived_ns > session.final_patience_ns + session.longest_pause_ns:
+            self.deadline = NEVER
+        elif self._outstanding:
+            # The request or the last packets were lost. Whichever of these comes shows what else was.
+            self._ask({min(self._outstanding), max(self._outstanding)}, now)
+            self._wait_ns = min(2 * self._wait_ns, session.patience_ns + session.longest_pause_ns)
+            self.deadline = now + self._wait_ns
+        else:
+            self.deadline = NEVER
+
+    def leave(self) -> None:
+        self.deadline = NEVER
+
+    def _expect_end(self, now: int, generation: int) -> None:
+        """If the marks of the end are lost, go by the plan: this generation has at least begun."""
+        session = self.session
+        if self._plan.fetching:
+            each = session.generation + self._plan.mixes(session.generation)
+            sending_ns = (session.generations - generation) * each * session.cellular_packet_ns
+            producing_ns = session.released_ns(session.packets - 1) - session.released_ns(
+                generation * session.generation
+            )
+            last_ns = each * session.cellular_packet_ns
+            self.deadline = now + round(max(sending_ns, producing_ns + last_ns)) + session.bearer_wait_ns
+
+    def _begin(self, now: int) -> None:
+        # A packet that is no pivot is always innovative, so these are just enough.
+        self._lacked = (
+            generation * self.session.generation + index
+            for generation in range(self.base, self.session.generations)
+            for index in members(self.holding(generation).unseen)
+        )
+        self._go_on(now)
+
+    def _on_direct(self, now: int, packet: int) -> None:
+        if packet in self._outstanding:
+            # The lowest that has been asked for is sent first, and the downlink keeps the order.
+            earlier = []
+            for other in self._outstanding:
+                if other == packet:
+                    break
+                if other < packet:
+                    earlier.append(other)
+            for other in (*earlier, packet):
+                del self._outstanding[other]
+            self._lost += earlier
+        elif packet in self._lost:
+            self._lost.remove(packet)
+        if self._lacked is not None:
+            self._go_on(now)
+
+    def _go_on(self, now: int) -> None:
+        assert self._lacked is not None
+        session = self.session
+        self._arrived_ns = now
+        self._wait_ns = _FIRST_WAIT_NS + 2 * session.uplink_wait_ns + session.longest_pause_ns
+        self.deadline = now + self._wait_ns
+        packets = [self._lost.popleft() for _ in range(len(self._lost))]
+        room = self._window - len(self._outstanding) - len(packets)
+        if 8 * room >= self._window:
+            packets += islice(self._lacked, room)
+        self._ask(set(packets), now)
+
+    def _ask(self, packets: set[int], now: int) -> None:
+        wanted: dict[int, int] = {}
+        for packet in sorted(packets):
+            self._outstanding.pop(packet, None)
+            self._outstanding[packet] = None
+            generation, index = divmod(packet, self.session.generation)
+            wanted[generation] = wanted.get(generation, 0) | 1 << index
+        entries = iter(wanted.items())
+        while part := dict(islice(entries, _MOST_GENERATIONS_ASKED)):
+            self.outbox.append((Link.UPLINK, self._encode(now, Link.UPLINK, Request(self.index, part))))

@@ -1,0 +1,121 @@
+"""What each device's radios draw, from the transfer's start until they are at rest. See docs/energy.md."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncmi_ns3.protocol.node import Link
+from ncmi_ns3.protocol.session import MS
+from ncmi_ns3.scenario.sections import Energy
+from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog
+from ncmi_ns3.sim.apps.transfer import Transfer
+from ncmi_ns3.sim.radio import blocks
+from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime.loader import glue
+
+Times = NDArray[np.float64]
+# Milliwatts times milliseconds, and milliwatts per Mb/s times bits.
+_JOULES, _BIT_JOULES = 1e-6, 1e-9
+
+
+@dataclass(frozen=True)
+class CellularEnergy:
+    idle_energy_j: float
+    bearer_energy_j: float
+    promotion_energy_j: float
+    connected_energy_j: float
+    tail_energy_j: float
+
+
+class EnergyMeter:
+    def __init__(self, transfer: Transfer, settings: Energy, start_ns: int) -> None:
+        self._transfer = transfer
+        self._settings = settings
+        self._start_ns = start_ns
+        native = glue(Path(__file__).with_name("wifi_states.h"))
+        self._states = [bridge.keep(native.WifiStates(device)) for device in transfer.links.wifi]
+
+    def of_devices(self) -> list[dict[str, float]]:
+        transfer = self._transfer
+        subframes_ms = (np.array(transfer.links.bearer.subframesUsed, np.int64) * MS - self._start_ns) / MS
+        rows = []
+        for log in transfer.record.devices:
+            causes = asdict(self._cellular(log, subframes_ms))
+            rows.append(
+                {"wifi_energy_j": self._wifi(log), "cellular_energy_j": sum(causes.values()), **causes}
+            )
+        return rows
+
+    def _done_ns(self, log: DeviceLog) -> int:
+        """When it had everything or left; else when the last node fell silent."""
+        ends = [time_ns for time_ns in (log.completed_ns, log.left_ns) if time_ns != NOT_YET]
+        return min(ends, default=max(self._transfer.record.last_sent_ns, self._start_ns))
+
+    def _wifi(self, log: DeviceLog) -> float:
+        if not self._transfer.source.setup.uses_wifi:
+            return 0.0
+        power = self._settings
+        off_ns = max(self._done_ns(log), log.wifi_ns) + round(power.wifi_tail_ms * MS)
+        if log.left_ns != NOT_YET:
+            off_ns = min(off_ns, log.left_ns)
+        sending_ns, receiving_ns = (
+            self._states[log.node].Between(it, self._start_ns, off_ns) for it in (True, False)
+        )
+        idle_ns = off_ns - self._start_ns - sending_ns - receiving_ns
+        drawn = (
+            power.wifi_send_mw * sending_ns
+            + power.wifi_receive_mw * receiving_ns
+            + power.wifi_idle_mw * idle_ns
+        )
+        return float(drawn / MS * _JOULES)
+
+    def _cellular(self, log: DeviceLog, subframes_ms: Times) -> CellularEnergy:
+        cellular, done_ms = self._transfer.settings.cellular, (self._done_ns(log) - self._start_ns) / MS
+        return cellular_energy(
+            self._settings,
+            (np.array(log.unicast_ns, float) - self._start_ns) / MS,
+            subframes_ms[subframes_ms < done_ms],
+            done_ms,
+            (8 * log.count(Link.UPLINK, in_bytes=True), 8 * log.downlink_bytes),
+            blocks.block_bits(cellular.mcs, cellular.prbs),
+        )
+
+
+def cellular_energy(
+    power: Energy,
+    unicast_ms: Times,
+    subframes_ms: Times,
+    done_ms: float,
+    bits: tuple[int, int],
+    block_bits: int,
+) -> CellularEnergy:
+    """Given when it sent or got a unicast packet, the bearer's subframes that it received, and the unicast
+    ``bits`` sent and received. Times count from the transfer's start."""
+    gaps_ms = np.diff(unicast_ms, append=np.inf)
+    connected_ms = np.minimum(gaps_ms, min(power.connected_ms, power.tail_ms)).sum()
+    awake_ms = np.minimum(gaps_ms, power.tail_ms).sum()
+    rest_ms = max(done_ms, unicast_ms[-1] + power.tail_ms if len(unicast_ms) else 0)
+
+    # The bearer costs what it draws beyond the state that the radio is in anyway.
+    latest_ms = np.append(unicast_ms, -np.inf)[np.searchsorted(unicast_ms, subframes_ms, "right") - 1]
+    since_ms = (subframes_ms - latest_ms).round(6)
+    anyway_mw = np.select(
+        [since_ms >= power.tail_ms, since_ms >= power.connected_ms],
+        [power.idle_mw, power.tail_mw],
+        power.connected_mw,
+    )
+    bearer_j = np.maximum(power.bearer_mw - anyway_mw, 0).sum() * _JOULES
+    traffic_j = (bits[0] * power.send_mw_per_mbps + bits[1] * power.receive_mw_per_mbps) * _BIT_JOULES
+    return CellularEnergy(
+        idle_energy_j=float((rest_ms - awake_ms) * power.idle_mw * _JOULES),
+        bearer_energy_j=float(
+            bearer_j + len(subframes_ms) * block_bits * power.receive_mw_per_mbps * _BIT_JOULES
+        ),
+        promotion_energy_j=float(
+            (gaps_ms > power.tail_ms).sum() * power.promotion_ms * power.promotion_mw * _JOULES
+        ),
+        connected_energy_j=float(connected_ms * power.connected_mw * _JOULES + traffic_j),
+        tail_energy_j=float((awake_ms - connected_ms) * power.tail_mw * _JOULES),
+    )
