@@ -127,7 +127,7 @@ def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
         yield "devices.positions_m places the devices, and nobody walks", ["devices.radius_m"]
     if genie:
         yield "the genie hears every device", ["repair.blind_rounds"]
-        yield "the genie has no uplink", _keys("uplink", "request_period_ms", "gain_db")
+        yield "the genie has no uplink", _keys("uplink", "request_period_ms", "gain_db", "model")
     if content.packets <= content.generation:
         yield "the content is one generation", _keys("repair", "window", "priority")
 

@@ -119,6 +119,7 @@ class Uplink(Section):
     loss: Probability = 0.0
     request_period_ms: Literal[1, 2, 5, 10, 20, 40, 80] | None = None
     gain_db: float = Field(0.0, ge=-50, le=50)
+    model: Literal["lte", "delay"] = "lte"
 
 
 class Wifi(Section):

@@ -248,9 +248,9 @@ def _energy(run: Run) -> Section:
     plot = _per_scheme(run, "energy", "Energy by device and cause", plots.plot_energy, Layout(1.3, columns=2))
     return Section(
         "Energy",
-        "What each device's radios draw until they are at rest. Any unicast packet, such as a status, "
-        "wakes the cellular radio, which then idles through a long tail. The table has means over the devices, and "
-        "Jain's index of their whole energy.",
+        "What each device's radios draw until they are at rest. Any unicast packet, such as a status, wakes "
+        "the cellular radio, which then idles through a long tail. The table has means over the devices, "
+        "and Jain's index of their whole energy.",
         [plot, tabulate(run.summary, _ENERGY)],
     )
 

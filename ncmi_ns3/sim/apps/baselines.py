@@ -2,7 +2,7 @@
 
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.operator.plan import Plan
-from ncmi_ns3.scenario.sections import Cellular, Fec, Repair, Tables
+from ncmi_ns3.scenario.sections import Cellular, Fec, Repair, Tables, Uplink
 from ncmi_ns3.schemes import Scheme, find_scheme
 from ncmi_ns3.schemes.deployed import Deployed, Unicast
 
@@ -21,6 +21,15 @@ def needs_uplink(scheme: type[Scheme], fec: Fec, repair: Repair) -> bool:
 def check_schemes(scenario: Tables) -> None:
     for name in scenario.schemes:
         check_meaning(find_scheme(name), scenario.cellular, scenario.repair)
+        check_downlink(find_scheme(name), scenario.fec, scenario.uplink)
+
+
+def check_downlink(scheme: type[Scheme], fec: Fec, uplink: Uplink) -> None:
+    if uplink.model == "delay" and (plan := plan_of(scheme, fec)) and plan.fetching:
+        raise InputError(
+            f'scheme {scheme.name!r} needs the unicast downlink, which uplink.model = "delay" lacks; use "lte"'
+            + ", or set fec.unicast_repair to false" * (plan.overhead is not None)
+        )
 
 
 def check_meaning(scheme: type[Scheme], cellular: Cellular, repair: Repair) -> None:

@@ -83,6 +83,7 @@ class NcmiHelper:
         if not links.uplink and baselines.needs_uplink(self._scheme, settings.fec, settings.repair):
             asker = "feedback" if not baselines.plan_of(self._scheme, settings.fec) else self._scheme.name
             raise InputError(f"NcmiHelper.Install: {asker} needs the devices of EmbmsHelper.InstallUplink")
+        baselines.check_downlink(self._scheme, settings.fec, cell.scenario.uplink)
         for message in effects.in_script(scenario, cell.scenario, self._scenario, self._scheme.name):
             caution(message)
         transfer = self._installed = Transfer(settings, self._scheme, links)
