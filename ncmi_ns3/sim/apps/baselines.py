@@ -27,8 +27,8 @@ def check_schemes(scenario: Tables) -> None:
 def check_downlink(scheme: type[Scheme], fec: Fec, uplink: Uplink) -> None:
     if uplink.model == "delay" and (plan := plan_of(scheme, fec)) and plan.fetching:
         raise InputError(
-            f'scheme {scheme.name!r} needs the unicast downlink, which uplink.model = "delay" lacks; use "lte"'
-            + ", or set fec.unicast_repair to false" * (plan.overhead is not None)
+            f'scheme {scheme.name!r} needs the unicast downlink, which uplink.model = "delay" lacks'
+            + " (unless fec.unicast_repair is false)" * (plan.overhead is not None)
         )
 
 
