@@ -35,6 +35,7 @@ def layout(number: int) -> Scenario:
         devices=devices,
         cellular={"loss": losses},
         repair={"give_up_s": 1.0},
+        uplink={"model": "delay"},
     )
 
 

@@ -15,6 +15,7 @@ from ncmi_ns3.sim.apps import baselines, readiness
 from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.embms import Cell
+from ncmi_ns3.sim.radio.uplink import LteUplink
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.bridge import listed
 from ncmi_ns3.sim.runtime.captures import RAW_IP, capture_wifi, open_capture
@@ -68,7 +69,7 @@ class NcmiHelper:
         if not mbms.GetN():
             raise InputError("NcmiHelper.Install: there are no eMBMS devices in the container")
         cell = Cell.of(mbms.Get(0))
-        lte = cell.uplink
+        lte = cell.uplink if isinstance(cell.uplink, LteUplink) else None
         links = Links(
             cell.bearer,
             listed(mbms),
@@ -88,8 +89,8 @@ class NcmiHelper:
             caution(message)
         transfer = self._installed = Transfer(settings, self._scheme, links)
         bridge.at_destroy(self._forget)
-        if transfer.uses_downlink and cell.uplink:
-            cell.uplink.carry_downlink()
+        if transfer.uses_downlink and lte:
+            lte.carry_downlink()
         routing.hide(links.mbms)
         readiness.prepare_at_run(transfer)
         if on_progress := self._on_progress:

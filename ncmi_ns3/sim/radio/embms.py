@@ -8,8 +8,9 @@ from ncmi_ns3.errors import ChannelWarning, InputError
 from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.bearer import install_bearer
+from ncmi_ns3.sim.radio.delay_uplink import DelayUplink
 from ncmi_ns3.sim.radio.site import Site
-from ncmi_ns3.sim.radio.uplink import LteUplink
+from ncmi_ns3.sim.radio.uplink import AnyUplink, LteUplink
 from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.captures import RAW_IP, UPPER_PDU, open_capture
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
@@ -24,7 +25,7 @@ class Cell:
     scenario: Scenario
     site: Site
     bearer: Any
-    uplink: LteUplink | None = None
+    uplink: AnyUplink | None = None
     stream: int | None = None
 
     @staticmethod
@@ -92,10 +93,12 @@ class EmbmsHelper:
         """Attach the phones to ns-3's LTE stack and EPC, and wire the base station's node to the gateway.
 
         The nodes need internet stacks. Returns their devices, the base station's first, with addresses.
-        LTE never falls idle, so the script must call ``Simulator.Stop``.
+        LTE never falls idle, so the script must call ``Simulator.Stop``. With ``uplink.model = "delay"``,
+        a calibrated link takes its place.
         """
         cell = self._cell("InstallUplink")
-        uplink = cell.uplink = LteUplink(self._scenario.uplink, cell.site)
+        model = DelayUplink if self._scenario.uplink.model == "delay" else LteUplink
+        uplink = cell.uplink = model(self._scenario.uplink, cell.site)
         if cell.stream is not None:
             self.AssignStreams(cell.stream)
         return uplink.devices()

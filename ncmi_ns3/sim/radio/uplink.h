@@ -14,22 +14,64 @@
 namespace ncmi
 {
 
+// The link budgets between the cells and the phones.
+struct Budget
+{
+    Budget(const std::string& downlinkPath, const std::string& uplinkPath, double gainDb, Shadowing* shadowing)
+        : downlink(ns3::CreateObject<CellLoss>(downlinkPath, gainDb, shadowing)),
+          uplink(ns3::CreateObject<CellLoss>(uplinkPath, gainDb, shadowing))
+    {
+    }
+
+    void NameCell(ns3::Ptr<ns3::Node> enb, uint32_t cell)
+    {
+        downlink->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
+        uplink->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
+    }
+
+    // The uplink never loses more than `mostUplinkDb`.
+    void Replace(GivenLoss* given, double mostUplinkDb)
+    {
+        downlink->Replace(given, INFINITY);
+        uplink->Replace(given, mostUplinkDb);
+    }
+
+    void AddGains(double downlinkDb, double uplinkDb)
+    {
+        downlink->AddGain(downlinkDb);
+        uplink->AddGain(uplinkDb);
+    }
+
+    ns3::Ptr<CellLoss> downlink;
+    ns3::Ptr<CellLoss> uplink;
+};
+
+// For the script's own traffic. Under other routing than static, routing.h has the same route.
+inline void
+RouteToHost(ns3::Ptr<ns3::NetDevice> device, uint32_t host, ns3::Ipv4Address gateway)
+{
+    auto ipv4 = device->GetNode()->GetObject<ns3::Ipv4>();
+    if (auto routing = ns3::Ipv4StaticRoutingHelper().GetStaticRouting(ipv4))
+    {
+        routing->AddHostRouteTo(ns3::Ipv4Address(host), gateway, ipv4->GetInterfaceForDevice(device));
+    }
+}
+
 class Uplink
 {
   public:
-    Uplink(const std::string& downlinkPath, const std::string& uplinkPath, double gainDb, Shadowing* shadowing)
+    explicit Uplink(Budget* budget)
         : m_lte(ns3::CreateObject<ns3::LteHelper>()),
           m_epc(ns3::CreateObject<ns3::PointToPointEpcHelper>()),
-          m_downlinkLoss(ns3::CreateObject<CellLoss>(downlinkPath, gainDb, shadowing)),
-          m_uplinkLoss(ns3::CreateObject<CellLoss>(uplinkPath, gainDb, shadowing))
+          m_budget(budget)
     {
         m_lte->SetEpcHelper(m_epc);
         // No loss of the helper's own: both carriers get the same models as the bearer.
         m_lte->SetPathlossModelType(ns3::TypeId::LookupByName("ns3::MatrixPropagationLossModel"));
         m_lte->SetPathlossModelAttribute("DefaultLoss", ns3::StringValue("0"));
         m_lte->Initialize();
-        m_lte->GetDownlinkSpectrumChannel()->AddPropagationLossModel(m_downlinkLoss);
-        m_lte->GetUplinkSpectrumChannel()->AddPropagationLossModel(m_uplinkLoss);
+        m_lte->GetDownlinkSpectrumChannel()->AddPropagationLossModel(budget->downlink);
+        m_lte->GetUplinkSpectrumChannel()->AddPropagationLossModel(budget->uplink);
         // Global routing would look for the far end of the gateway's tunnel, which has no channel, and crash.
         auto gateway = m_epc->GetPgwNode();
         for (uint32_t i = 0; i < gateway->GetNDevices(); ++i)
@@ -44,8 +86,7 @@ class Uplink
     // `enb` is a bare node at the cell's place: the EPC helper insists on giving it its stack.
     ns3::Ptr<ns3::NetDevice> AddCell(ns3::Ptr<ns3::Node> enb, uint32_t cell)
     {
-        m_downlinkLoss->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
-        m_uplinkLoss->NameCell(enb->GetObject<ns3::MobilityModel>(), cell);
+        m_budget->NameCell(enb, cell);
         m_radios.Add(m_lte->InstallEnbDevice(enb));
         return m_radios.Get(m_radios.GetN() - 1);
     }
@@ -71,14 +112,7 @@ class Uplink
         AssignAddress(m_wire.Get(1), address + 1, 0xFFFFFFFC);
         for (uint32_t i = 1; i < devices.GetN(); ++i)
         {
-            auto ipv4 = devices.Get(i)->GetNode()->GetObject<ns3::Ipv4>();
-            // For the script's own traffic. Under other routing, routing.h has the same route.
-            if (auto routing = ns3::Ipv4StaticRoutingHelper().GetStaticRouting(ipv4))
-            {
-                routing->AddHostRouteTo(ns3::Ipv4Address(address),
-                                        m_epc->GetUeDefaultGatewayAddress(),
-                                        ipv4->GetInterfaceForDevice(devices.Get(i)));
-            }
+            RouteToHost(devices.Get(i), address, m_epc->GetUeDefaultGatewayAddress());
         }
     }
 
@@ -91,19 +125,6 @@ class Uplink
     int64_t AssignStreams(int64_t stream)
     {
         return m_lte->AssignStreams(m_radios, stream);
-    }
-
-    // In place of the link budget. The uplink never loses more than `mostUplinkDb`.
-    void Replace(GivenLoss* given, double mostUplinkDb)
-    {
-        m_downlinkLoss->Replace(given, INFINITY);
-        m_uplinkLoss->Replace(given, mostUplinkDb);
-    }
-
-    void AddGains(double downlinkDb, double uplinkDb)
-    {
-        m_downlinkLoss->AddGain(downlinkDb);
-        m_uplinkLoss->AddGain(uplinkDb);
     }
 
     ns3::Ptr<ns3::SpectrumChannel> DownlinkChannel() const
@@ -128,8 +149,7 @@ class Uplink
   private:
     ns3::Ptr<ns3::LteHelper> m_lte;
     ns3::Ptr<ns3::PointToPointEpcHelper> m_epc;
-    ns3::Ptr<CellLoss> m_downlinkLoss;
-    ns3::Ptr<CellLoss> m_uplinkLoss;
+    Budget* m_budget;
     ns3::NetDeviceContainer m_radios;
     ns3::NetDeviceContainer m_wire;
 };

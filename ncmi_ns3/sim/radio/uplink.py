@@ -16,7 +16,7 @@ from ncmi_ns3.sim.radio.site import Site
 from ncmi_ns3.sim.runtime import attributes, bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
-_SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
+SOURCE_ADDRESS = ipaddress.IPv4Address("10.255.255.1")
 # Every phone needs a subframe of its own in each period for its sounding signal.
 _SRS_PERIODS = (40, 80, 160, 320)
 _PULSE_NS = 100 * MS
@@ -26,38 +26,66 @@ _ENDLESS_NS = 10 * SECOND
 _MOST_UPLINK_LOSS_DB = 105
 
 
-class LteUplink:
+class AnyUplink:
+    """What both models have. A subclass builds ``_native`` with ``_budget``, and then calls ``_finish``."""
+
+    _native: Any
+
     def __init__(self, settings: Uplink, site: Site) -> None:
-        _check(site)
-        self._settings = settings
-        native, cellular = glue(), site.cellular
+        if glue().IsAddressTaken(int(SOURCE_ADDRESS)):
+            raise InputError(
+                "InstallUplink: a simulation can have one uplink, as ns-3's EPC has fixed addresses"
+            )
+        if not all(map(glue().HasInternetStack, (site.base, *site.phones))):
+            raise InputError("InstallUplink: install an internet stack on the base station and phones first")
+        self._settings, self._site, self._serving = settings, site, site.strongest_cells()
+        cellular = site.cellular
         paths = (
             propagation.cellular_path(cellular, hz) for hz in (propagation.DOWNLINK_HZ, propagation.UPLINK_HZ)
         )
-        standing = bridge.describe("ConstantPositionMobilityModel")
-        places, serving = site.cell_places(), site.strongest_cells()
-        with attributes.defaults(_lte_defaults(site)):
-            self._native = bridge.keep(native.Uplink(*paths, cellular.antenna_gain_dbi, site.shadowing))
-            # A cell that serves nobody would only cost time.
-            cells = {
-                cell: self._native.AddCell(native.PlaceNode(standing, *places[cell]), cell)
-                for cell in sorted(set(serving))
-            }
-            for phone, cell in zip(site.phones, serving, strict=True):
-                self._native.AddPhone(phone, cells[cell])
-        self._site, self._serving = site, serving
-        self._downlink: Downlink | None = None
+        self._budget = bridge.keep(glue().Budget(*paths, cellular.antenna_gain_dbi, site.shadowing))
         if site.given_snr:
-            self._native.Replace(site.given_snr.native, _MOST_UPLINK_LOSS_DB)
-        self._native.AddGains(10 * math.log10(cellular.antennas), settings.gain_db)
-        self._native.Connect(site.base, int(_SOURCE_ADDRESS), blocks.core_delay_ns(cellular))
-        routing.hide(bridge.listed(self.devices()), int(_SOURCE_ADDRESS))
-        self._erase(-1)
-        bridge.wake_at(0, self._pulse)
+            self._budget.Replace(site.given_snr.native, _MOST_UPLINK_LOSS_DB)
+        self._budget.AddGains(10 * math.log10(cellular.antennas), settings.gain_db)
 
     def devices(self) -> Any:
         """A ``NetDeviceContainer``: the base station's, then the phones'."""
         return load_ns3().NetDeviceContainer(self._native.devices)
+
+    def assign_streams(self, stream: int) -> int:
+        self._erase(stream)
+        return 1
+
+    def _cell_nodes(self) -> Iterator[tuple[int, Any]]:
+        """A bare node at the place of each cell. One that serves nobody would only cost time."""
+        standing, places = bridge.describe("ConstantPositionMobilityModel"), self._site.cell_places()
+        return ((cell, glue().PlaceNode(standing, *places[cell])) for cell in sorted(set(self._serving)))
+
+    def _connect(self) -> None:
+        self._native.Connect(self._site.base, int(SOURCE_ADDRESS), blocks.core_delay_ns(self._site.cellular))
+
+    def _finish(self) -> None:
+        routing.hide(bridge.listed(self.devices()), int(SOURCE_ADDRESS))
+        self._erase(-1)
+
+    def _erase(self, stream: int) -> None:
+        if self._settings.loss:
+            self._native.Erase(bridge.erasures(self._settings.loss, stream))
+
+
+class LteUplink(AnyUplink):
+    def __init__(self, settings: Uplink, site: Site) -> None:
+        super().__init__(settings, site)
+        _check(site)
+        with attributes.defaults(_lte_defaults(site)):
+            self._native = bridge.keep(glue().Uplink(self._budget))
+            cells = {cell: self._native.AddCell(node, cell) for cell, node in self._cell_nodes()}
+            for phone, cell in zip(site.phones, self._serving, strict=True):
+                self._native.AddPhone(phone, cells[cell])
+        self._downlink: Downlink | None = None
+        self._connect()
+        self._finish()
+        bridge.wake_at(0, self._pulse)
 
     def carry_downlink(self) -> None:
         """Let the source send content to the phones, through the bearer's channel. Call it before Run."""
@@ -76,8 +104,7 @@ class LteUplink:
         return self._downlink.schedules() if self._downlink else [Schedule.empty()] * len(self._site.phones)
 
     def assign_streams(self, stream: int) -> int:
-        self._erase(stream)
-        return 1 + int(self._native.AssignStreams(stream + 1))
+        return super().assign_streams(stream) + int(self._native.AssignStreams(stream + 1))
 
     def _pulse(self, now: int) -> int:
         """LTE never falls idle, and Ctrl-C is noticed only while Python runs."""
@@ -87,18 +114,10 @@ class LteUplink:
             )
         return now + _PULSE_NS
 
-    def _erase(self, stream: int) -> None:
-        if self._settings.loss:
-            self._native.Erase(bridge.erasures(self._settings.loss, stream))
-
 
 def _check(site: Site) -> None:
     if glue().NowNs():
         raise InputError("InstallUplink: ns-3 can build an LTE cell only before the simulation has run")
-    if glue().IsAddressTaken(int(_SOURCE_ADDRESS)):
-        raise InputError("InstallUplink: a simulation can have one uplink, as ns-3's EPC has fixed addresses")
-    if not all(map(glue().HasInternetStack, (site.base, *site.phones))):
-        raise InputError("InstallUplink: install an internet stack on the base station and phones first")
     served = Counter(site.strongest_cells())
     if (most := max(served.values())) >= _SRS_PERIODS[-1]:
         raise InputError(f"InstallUplink: {most} phones in a cell; ns-3's LTE takes {_SRS_PERIODS[-1] - 1}")
