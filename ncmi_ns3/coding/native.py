@@ -1,5 +1,7 @@
-"""The decoder in C++, compiled by cppyy from ``include/`` on first use, to suit the processor."""
+"""The decoder in C++, compiled from ``include/`` to suit the processor: once for the cache, or else by cppyy."""
 
+import contextlib
+import ctypes
 import functools
 import operator
 import platform
@@ -7,12 +9,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ncmi_ns3.cache import cling, compiler, store
 from ncmi_ns3.coding.masks import full_mask
 
 MOST_PACKETS = 256
 MOST_PACKET_BYTES = 1900
 
 _HEADERS = Path(__file__).parent / "include"
+_LIBRARY, _OPTIONS = "kernel.so", ("-O2", "-fvisibility=hidden")
 #: The kernels, fastest first, and the processor flags that each needs.
 _KERNELS = {"gfni": {"gfni", "avx512f", "avx512bw"}, "avx2": {"avx2"}, "portable": set()}
 
@@ -83,21 +87,31 @@ def supported_kernels() -> tuple[str, ...]:
 
 
 def _processor_flags() -> set[str]:
-    if platform.machine() != "x86_64":
-        return set()
-    try:
-        with Path("/proc/cpuinfo").open(errors="replace") as lines:
-            return set(next((line for line in lines if line.startswith("flags")), "").split())
-    except OSError:
-        return set()
+    return compiler.processor_flags() if platform.machine() == "x86_64" else set()
 
 
 @functools.cache
 def _compile(kernel: str) -> _Functions:
     if kernel not in supported_kernels():
         raise ValueError(f"kernel {kernel!r}: this processor has {', '.join(supported_kernels())}")
-    import cppyy
-
+    if library := _cached_library():
+        with contextlib.suppress(OSError):  # the folder may be mounted noexec
+            functions = ctypes.PyDLL(str(library))[f"ncmi_{kernel}"]
+            functions.restype = ctypes.py_object
+            return _Functions(*functions())
+    cppyy = cling.import_cppyy()
     cppyy.include(str(_HEADERS / f"kernel_{kernel}.h"))
     cppyy.include(str(_HEADERS / "binding.h"))
     return _Functions(*cppyy.gbl.ncmi.coding.Binding[f"ncmi::coding::{kernel.capitalize()}"].Functions())
+
+
+def _cached_library() -> Path | None:
+    if compiler.find() is None:
+        return None
+
+    def build(folder: Path) -> None:
+        compiler.compile_library(_HEADERS / "library.h", folder / _LIBRARY, _OPTIONS)
+
+    sources = [path.read_bytes() for path in sorted(_HEADERS.glob("[!.]*.h"))]
+    folder = store.entry("kernel", (sources, _OPTIONS, compiler.identity()), build)
+    return folder and folder / _LIBRARY

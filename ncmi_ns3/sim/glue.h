@@ -1,5 +1,8 @@
-// All the plugin's C++, so that cppyy parses it in one go.
+// The C++ that every simulation needs, so that cppyy parses it in one go.
 #pragma once
+
+// Arithmetic is as written, here and in the headers loaded later, so it is the same with and without the cache.
+#pragma STDC FP_CONTRACT OFF
 
 // A run spends its time in ns-3's libraries and in Python. Optimising this would take longer than it saves.
 #pragma clang optimize off

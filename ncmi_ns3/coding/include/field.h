@@ -8,7 +8,7 @@
 // Accumulate adds each term's weight times its row to the target, over the bytes from begin to end.
 // Their number is a multiple of STEP. Rows need no alignment, and none of them is the target.
 //
-// Every process compiles this code as it starts. So it includes no standard header, least of all
+// Without the cache, every process compiles this code. So it includes no standard header, least of all
 // immintrin.h, and loops are unrolled only where that was measured to pay.
 #pragma once
 

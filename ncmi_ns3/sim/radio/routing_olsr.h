@@ -1,4 +1,5 @@
 // OLSR runs on every interface that it is not told to leave alone.
+// Not precompiled, since it needs the olsr module.
 #pragma once
 
 #include "ns3/ipv4-routing-helper.h"

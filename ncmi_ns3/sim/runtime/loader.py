@@ -1,19 +1,29 @@
 """Loads only the parts of ns-3 that the plugin uses, which is several times quicker than ``import ns``."""
 
-import contextlib
+import ctypes
 import functools
-import importlib.util
+import importlib
 import operator
+import os
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ncmi_ns3.cache import cling
 from ncmi_ns3.errors import SimulationError
 from ncmi_ns3.sim.runtime import failure, notebook, script
 from ncmi_ns3.sim.runtime.locate import MODULES, Installation, find_ns3, loaded_library_dir
+from ncmi_ns3.sim.runtime.precompiled import GLUE, Precompiled, precompiled
 
-_GLUE = Path(__file__).parents[1] / "glue.h"
+
+@dataclass(frozen=True)
+class _Loaded:
+    cppyy: Any
+    installation: Installation
+    #: None if cppyy compiles our headers itself.
+    cached: Precompiled | None
 
 
 def load_ns3(*modules: str) -> Any:
@@ -21,48 +31,59 @@ def load_ns3(*modules: str) -> Any:
 
     It has the classes that the plugin uses, and all those of the ``modules`` named, such as ``"wifi"``.
     """
-    cppyy, installation = _load()
+    loaded = _load()
     for module in modules:
-        cppyy.load_library(str(installation.library(module)))
-        cppyy.include(f"ns3/{module}-module.h")
-    return cppyy.gbl.ns3
+        loaded.cppyy.load_library(str(loaded.installation.library(module)))
+        loaded.cppyy.include(f"ns3/{module}-module.h")
+    return loaded.cppyy.gbl.ns3
 
 
 @functools.cache
 def glue(*headers: Path) -> Any:
     """The namespace of our C++: all that ``glue.h`` lists, and these further headers."""
-    cppyy = _load()[0]
+    loaded = _load()
     for header in headers:
-        cppyy.include(str(header))
-    return cppyy.gbl.ncmi
+        loaded.cppyy.include(str(loaded.cached.copy_of(header) if loaded.cached else header))
+    return loaded.cppyy.gbl.ncmi
 
 
 @functools.cache
-def _load() -> tuple[Any, Installation]:
+def _load() -> _Loaded:
     installation = find_ns3()
     loaded = loaded_library_dir()
     if loaded is not None and loaded != installation.library("core").resolve().parent:
         raise SimulationError(f"cannot load {installation}: this process has loaded the one in {loaded}")
-    cppyy = _import_cppyy()
+    # Libraries first: the headers have static objects that call into them.
+    _open_libraries(installation)
+    cached = precompiled(installation) if cling.takes_our_header() else None
+    if cached and not cached.load():
+        cached = None
+    cppyy = cling.import_cppyy(cached.headers / cling.PRECOMPILED if cached else None)
     importlib.import_module("libcppyy").AddSmartPtrType("Ptr")
-    # Naming a system folder again would upset the order in which the C++ library's headers are found.
-    if installation.include_dir.resolve() != Path("/usr/include"):
-        cppyy.add_include_path(str(installation.include_dir))
-    try:
-        # Libraries first: the headers have static objects that call into them.
-        for module in MODULES:
-            cppyy.load_library(str(installation.library(module)))
-        _include_alongside_threads(cppyy, _GLUE)
-    except (ImportError, RuntimeError) as error:
-        lines = str(error).splitlines()
-        cause = next((line for line in lines if "error" in line), lines[0])
-        raise SimulationError(f"{installation} does not load: {cause}") from None
+    for folder in installation.extra_include_dirs():
+        cppyy.add_include_path(str(folder))
+    if not cached:
+        try:
+            _include_alongside_threads(cppyy, GLUE)
+        except ImportError as error:
+            lines = str(error).splitlines()
+            cause = next((line for line in lines if "error" in line), lines[0])
+            raise SimulationError(f"{installation} does not load: {cause}") from None
     if "ns" not in sys.modules:
         _behave_as_stock(cppyy.gbl.ns3)
     failure.connect(cppyy.gbl.ns3, cppyy.gbl.ncmi)
     script.connect(cppyy.gbl.ns3, glue)
     notebook.connect(cppyy.gbl.ncmi)
-    return cppyy, installation
+    return _Loaded(cppyy, installation, cached)
+
+
+def _open_libraries(installation: Installation) -> None:
+    """Lazily, which ``ctypes.CDLL`` cannot: the wheel's refer to GTK without linking to it."""
+    libc = ctypes.CDLL(None)
+    libc.dlopen.restype, libc.dlerror.restype = ctypes.c_void_p, ctypes.c_char_p
+    for module in MODULES:
+        if not libc.dlopen(bytes(installation.library(module)), os.RTLD_LAZY | os.RTLD_GLOBAL):
+            raise SimulationError(f"{installation} does not load: {os.fsdecode(libc.dlerror())}")
 
 
 def _include_alongside_threads(cppyy: Any, header: Path) -> None:
@@ -73,20 +94,6 @@ def _include_alongside_threads(cppyy: Any, header: Path) -> None:
         cppyy.include(str(header))
     finally:
         declare.__release_gil__ = False
-
-
-def _import_cppyy() -> Any:
-    """Its first import writes a precompiled header, which a second process could read half-written."""
-    import filelock
-
-    spec = importlib.util.find_spec("cppyy")
-    if spec is None or spec.origin is None:
-        raise SimulationError("cppyy, which calls ns-3, is not installed; simulations need Linux")
-    with contextlib.ExitStack() as stack:
-        # Where we cannot write the lock, cppyy cannot write the header either.
-        with contextlib.suppress(OSError):
-            stack.enter_context(filelock.FileLock(Path(spec.origin).with_name("ncmi-import.lock")))
-        return importlib.import_module("cppyy")
 
 
 def _behave_as_stock(ns: Any) -> None:

@@ -49,6 +49,10 @@ class Installation:
             raise SimulationError(f"{self} lacks the module {module!r}: there is no {path.name}")
         return path
 
+    def extra_include_dirs(self) -> list[Path]:
+        """Naming a system folder again would upset the order in which the C++ library's headers are found."""
+        return [] if self.include_dir.resolve() == Path("/usr/include") else [self.include_dir]
+
     def __str__(self) -> str:
         return f"ns-{self.version} in {self.library_dir} ({self.origin})"
 
