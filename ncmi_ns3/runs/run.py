@@ -1,16 +1,15 @@
 """A run: every scheme of a scenario in turn, and the folder of results."""
 
+import contextlib
 import functools
 import json
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import ncmi_analysis
 from ncmi_ns3.errors import warn
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.session import MS, SECOND
@@ -18,10 +17,10 @@ from ncmi_ns3.runs.csvfile import write_csv
 from ncmi_ns3.runs.environment import with_environment
 from ncmi_ns3.runs.folder import staged
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
+from ncmi_ns3.runs.reporter import reporter
 from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial, start_ns
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.sim.apps.baselines import check_schemes
-from ncmi_ns3.sim.runtime.loader import load_ns3
 from ncmi_ns3.sim.runtime.locate import find_ns3
 
 if TYPE_CHECKING:
@@ -78,24 +77,16 @@ def simulate(
 def _write_folder(
     scenario: Scenario, out: Path, traces: bool, report: bool, overwrite: bool, progress: Progress | None
 ) -> dict[str, Trial]:
-    with staged(out, overwrite) as folder:
-        write_report = _load_with_reporter() if report else None
+    with staged(out, overwrite) as folder, contextlib.ExitStack() as stack:
+        write_report = stack.enter_context(reporter(folder)) if report else None
         trials = _run_all(scenario, folder, traces, progress)
         write_csv(folder / "summary.csv", COLUMNS, (trial.row for trial in trials.values()))
         (folder / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8", errors="backslashreplace")
         manifest = _manifest(scenario, trials[scenario.schemes[0]], traces)
         (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
         if write_report:
-            write_report(folder)
+            write_report()
     return trials
-
-
-def _load_with_reporter() -> Callable[[Path], Path]:
-    """Import pandas and matplotlib while ns-3 loads."""
-    with ThreadPoolExecutor(1) as pool:
-        reporter = pool.submit(lambda: ncmi_analysis.write_report)
-        load_ns3()
-    return reporter.result()
 
 
 def _run_all(

@@ -18,8 +18,12 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 
     The same files always give the same bytes. Raises ``TraceError`` if the folder cannot be read.
     """
-    folder = Path(folder)
+    return write_folder(Path(folder), fork=False)
+
+
+def write_folder(folder: Path, fork: bool) -> Path:
+    """With ``fork``, a child process draws half of the figures."""
     manifest = read_manifest(folder, "run", "sweep")
     is_run = manifest.values["kind"] == "run"
     page = run_page(load_run(folder)) if is_run else sweep_page(load_sweep(folder))
-    return write_page(page, manifest)
+    return write_page(page, manifest, fork)

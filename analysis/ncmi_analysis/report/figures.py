@@ -6,6 +6,7 @@ report is most of the time that a short run takes.
 
 import base64
 import io
+import multiprocessing
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -73,25 +74,63 @@ class Layout:
 class Plot:
     name: str
     description: str
+    panels: Sequence[Panel]
+    layout: Layout
+    data: pd.DataFrame | None = None
+    """For the CSV file, in place of what the panels draw."""
+
+
+@dataclass(frozen=True)
+class Rendered:
     svg_base64: str
     pdf: bytes
     csv: str
 
 
-def render(
-    name: str, description: str, panels: Sequence[Panel], layout: Layout, data: pd.DataFrame | None = None
-) -> Plot:
-    """A figure as SVG and PDF, with ``data`` or else what its panels drew."""
+def render_in_turn(plots: Sequence[Plot]) -> dict[str, Rendered]:
+    return {plot.name: _render(plot) for plot in plots}
+
+
+def render_forked(plots: Sequence[Plot]) -> dict[str, Rendered]:
+    """The same, with every other plot left to a forked child. Only for a process without threads."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def share() -> None:
+        receiver.close()
+        sender.send(render_in_turn(plots[1::2]))
+
+    child = context.Process(target=share, daemon=True)
+    child.start()
+    sender.close()
+    with receiver:
+        rendered: dict[str, Rendered] = render_in_turn(plots[::2]) | receiver.recv()
+    child.join()
+    return rendered
+
+
+def warm_up() -> None:
+    """Have matplotlib load the backends and fonts that a report will need."""
+
+    def draw(ax: Axes) -> pd.DataFrame:
+        ax.plot([0, 1], label="line")
+        ax.legend()
+        return pd.DataFrame({"x": [0]})
+
+    _render(Plot("", "", [Panel(draw, "title")], Layout(1)))
+
+
+def _render(plot: Plot) -> Rendered:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # The page shows such a name in the browser's fonts; only the PDF gets a box for it.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure, drawn = _draw(panels, layout)
+        figure, drawn = _draw(plot.panels, plot.layout)
         svg, pdf, csv = io.BytesIO(), io.BytesIO(), io.StringIO()
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
         with matplotlib.rc_context({"font.sans-serif": [_PDF_FONT]}):
             figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    write_csv(drawn if data is None else data, csv)
-    return Plot(name, description, base64.b64encode(svg.getvalue()).decode(), pdf.getvalue(), csv.getvalue())
+    write_csv(drawn if plot.data is None else plot.data, csv)
+    return Rendered(base64.b64encode(svg.getvalue()).decode(), pdf.getvalue(), csv.getvalue())
 
 
 def _draw(panels: Sequence[Panel], layout: Layout) -> tuple[Figure, pd.DataFrame]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ncmi_analysis.csvfile import read_text
 from ncmi_analysis.manifest import Manifest
-from ncmi_analysis.report.figures import Plot
+from ncmi_analysis.report.figures import Plot, render_forked, render_in_turn
 from ncmi_analysis.run import WARNING_SEPARATOR
 
 
@@ -70,7 +70,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def write_page(page: Page, manifest: Manifest) -> Path:
+def write_page(page: Page, manifest: Manifest, fork: bool) -> Path:
+    plots = [part for section in page.sections for part in section.parts if isinstance(part, Plot)]
+    rendered = render_forked(plots) if fork else render_in_turn(plots)
     folder = manifest.path.parent
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ncmi_analysis.report", "templates"),
@@ -82,11 +84,14 @@ def write_page(page: Page, manifest: Manifest) -> Path:
     environment.tests["plot"] = lambda part: isinstance(part, Plot)
     scenario = folder / "scenario.toml"
     html = environment.get_template("report.html").render(
-        page=page, manifest=manifest.values, scenario=read_text(scenario) if scenario.is_file() else ""
+        page=page,
+        rendered=rendered,
+        manifest=manifest.values,
+        scenario=read_text(scenario) if scenario.is_file() else "",
     )
     files = {"report.html": html.encode("utf-8", "replace")}
-    for plot in (part for section in page.sections for part in section.parts if isinstance(part, Plot)):
-        files = {f"plots/{plot.name}.pdf": plot.pdf, f"plots/{plot.name}.csv": plot.csv.encode(), **files}
+    for name, plot in rendered.items():
+        files = {f"plots/{name}.pdf": plot.pdf, f"plots/{name}.csv": plot.csv.encode(), **files}
     for name, data in files.items():
         _replace(folder / name, data)
     return folder / "report.html"

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ncmi_analysis import plots
 from ncmi_analysis.plots.style import comparable, literal
 from ncmi_analysis.plots.transfer import durations_ms
-from ncmi_analysis.report.figures import Layout, Panel, Plot, render
+from ncmi_analysis.report.figures import Layout, Panel, Plot
 from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate, warnings_of
 from ncmi_analysis.run import Run
 
@@ -139,7 +139,7 @@ def _per_scheme(run: Run, name: str, description: str, plot: SchemePlot, layout:
         data = plot(ax, run, scheme)
         return data.assign(scheme=scheme)[["scheme", *data.columns]]
 
-    return render(name, description, [Panel(partial(draw, name), name) for name in run.schemes], layout)
+    return Plot(name, description, [Panel(partial(draw, name), name) for name in run.schemes], layout)
 
 
 def _bars(run: Run, row_in: float) -> Layout:
@@ -157,7 +157,7 @@ def _comparison(run: Run) -> Section:
         "Stage one broadcasts each packet once; repair is the time added by making up for its losses. No "
         "scheme can finish before the cut-set limit. This is one run: a sweep tells a real gap from luck.",
         [
-            render("comparison", "Completion time of each scheme", [panel], _bars(run, 0.32)),
+            Plot("comparison", "Completion time of each scheme", [panel], _bars(run, 0.32)),
             tabulate(summary.assign(finished=finished, finishers_ms=finishers_ms), _RESULTS),
         ],
     )
@@ -169,7 +169,7 @@ def _topology(run: Run) -> Section:
     return Section(
         "Topology",
         f"Where the devices start, with the base station at the origin. Outcomes are those of {scheme}.",
-        [render("topology", "Positions of the devices", [panel], Layout(2.3))],
+        [Plot("topology", "Positions of the devices", [panel], Layout(2.3))],
     )
 
 
@@ -219,7 +219,7 @@ def _delays(run: Run) -> Section:
     parts: list[Plot | Table] = [tabulate(run.summary, _DELAYS)]
     if run.has_traces:
         panel = Panel(partial(plots.plot_delays, run=run))
-        parts.insert(0, render("delays", "Distribution of decoding delay", [panel], Layout(1.8)))
+        parts.insert(0, Plot("delays", "Distribution of decoding delay", [panel], Layout(1.8)))
     counted_in = "A figure that would have to include a packet that was never decoded is undefined."
     if run.manifest["format"] == 1:
         counted_in = (
@@ -240,7 +240,7 @@ def _airtime(run: Run) -> Section:
         "The subframes that the bearer used, and the summed length of the devices' WiFi frames. Fairness is "
         "Jain's index of the repairs that the devices sent: 1 is even. Spectrum is the downlink's resource "
         "blocks times subframes, broadcast and unicast.",
-        [render("airtime", "Airtime on each link", [panel], _bars(run, 0.38)), tabulate(run.summary, _COSTS)],
+        [Plot("airtime", "Airtime on each link", [panel], _bars(run, 0.38)), tabulate(run.summary, _COSTS)],
     )
 
 
@@ -249,8 +249,8 @@ def _energy(run: Run) -> Section:
     return Section(
         "Energy",
         "What each device's radios draw until they are at rest. Any unicast packet, such as a status, "
-        "wakes the cellular radio, which then idles through a long tail. The table has means over the devices, and "
-        "Jain's index of their whole energy.",
+        "wakes the cellular radio, which then idles through a long tail. The table has means over the "
+        "devices, and Jain's index of their whole energy.",
         [plot, tabulate(run.summary, _ENERGY)],
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ncmi_analysis import plots
 from ncmi_analysis.plots.sweeps import slant_height_in, x_values
-from ncmi_analysis.report.figures import Layout, Panel, Plot, render
+from ncmi_analysis.report.figures import Layout, Panel, Plot
 from ncmi_analysis.report.page import Page, Section, Table, cell, counted, warnings_of
 from ncmi_analysis.sweep import Sweep
 
@@ -89,7 +89,7 @@ def _sections(sweep: Sweep) -> list[Section]:
             Panel(partial(plot, sweep=sweep, measure=measure, at=at), _title(at))
             for at in views[:MOST_PANELS]
         ]
-        return render(name, name.replace("_", " "), panels, _layout(sweep, views), data)
+        return Plot(name, name.replace("_", " "), panels, _layout(sweep, views), data)
 
     def means(measure: str, folded: str = "") -> list[Plot | Table]:
         data = sweep.means(measure)
