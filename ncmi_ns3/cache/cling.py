@@ -1,4 +1,4 @@
-"""Starts cppyy, whose interpreter, Cling, takes one precompiled header as it starts and crashes without any."""
+"""Starts cppyy. Its interpreter, Cling, takes one precompiled header, and crashes without any."""
 
 import contextlib
 import importlib.util
@@ -67,11 +67,8 @@ def import_cppyy(precompiled: Path | None = None) -> Any:
 
 def _import_read_only() -> Any:
     """cppyy has no header of its own, and nowhere to write one."""
-
-    def announce() -> None:
-        store.say("precompiling cppyy's headers, which its installation lacks")
-
-    if kept := store.entry("cppyy", identity(), precompile, announce):
+    notice = "precompiling cppyy's headers, which its installation lacks"
+    if kept := store.entry("cppyy", identity(), precompile, notice):
         return import_cppyy(kept / PRECOMPILED)
     try:
         with tempfile.TemporaryDirectory(prefix="ncmi-") as scratch:

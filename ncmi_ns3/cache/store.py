@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import sys
+import threading
 import time
 import zlib
 from collections.abc import Callable
@@ -22,6 +23,8 @@ RETRY_AFTER_S = 3600
 
 _SEAL, _LOG = "seal.json", "failure.log"
 _DIGITS = 24
+_said: set[str] = set()
+_saying = threading.Lock()
 
 
 class BuildError(Exception):
@@ -36,12 +39,10 @@ def folder() -> Path | None:
     return Path(named).expanduser().absolute() if named else platformdirs.user_cache_path("ncmi-ns3")
 
 
-def entry(
-    kind: str, key: object, build: Callable[[Path], None], announce: Callable[[], object] | None = None
-) -> Path | None:
+def entry(kind: str, key: object, build: Callable[[Path], None], notice: str = "") -> Path | None:
     """The folder that ``build`` has filled, now or earlier, for the ``repr`` of this key. None if it cannot.
 
-    ``announce`` is called before building, or before waiting for another process that is.
+    The ``notice`` is shown before building, or before waiting for another process that is.
     """
     root = folder()
     if root is None:
@@ -56,8 +57,8 @@ def entry(
     try:
         root.mkdir(mode=0o700, parents=True, exist_ok=True)
         (lock := root / f"{kind}.lock").touch()
-        if announce:
-            announce()
+        if notice:
+            say(notice)
         with filelock.FileLock(lock):
             if _claim(path):
                 return path
@@ -66,16 +67,16 @@ def entry(
             _prune(root, kind)
             return path if _fill(path, build) and _claim(path) else None
     except OSError as error:
-        if announce:
-            say(
-                f"cannot write the cache in {root} ({error.strerror}), so every start is slow; set {VARIABLE}"
-            )
+        say(f"cannot write the cache in {root} ({error.strerror}), so every start is slow; set {VARIABLE}")
         return None
 
 
 def say(message: str) -> None:
-    # In one piece, since two threads may be building.
-    print(f"ncmi: {message}\n", end="", file=sys.stderr, flush=True)
+    """Once in a process, however many entries it concerns."""
+    with _saying:
+        if message not in _said:
+            _said.add(message)
+            print(f"ncmi: {message}", file=sys.stderr, flush=True)
 
 
 def stamp(path: Path) -> tuple[str, int, int]:
@@ -142,7 +143,7 @@ def _failed_lately(path: Path) -> bool:
 
 
 def _prune(root: Path, kind: str) -> None:
-    """Make room for one more. The pattern is strict, since the user may have named a folder with other files."""
+    """Make room for one more. The pattern is strict, since the folder may hold other files."""
     entries = sorted(root.glob(f"{kind}-{'[0-9a-f]' * _DIGITS}"), key=lambda path: -stamp(path)[2])
     for path in entries[MOST_ENTRIES - 1 :]:
         try:

@@ -1,4 +1,4 @@
-"""The decoder in C++, compiled from ``include/`` to suit the processor: once for the cache, or else by cppyy."""
+"""The decoder in C++, compiled from ``include/``: once for the cache, or else by cppyy in each process."""
 
 import contextlib
 import ctypes

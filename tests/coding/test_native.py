@@ -76,13 +76,16 @@ def test_nothing_is_leaked():
     assert kept < 500 * 16
 
 
-def test_cppyy_is_imported_on_first_use_and_the_process_ends_quietly():
+@pytest.mark.parametrize("cached", [True, False])
+def test_cppyy_is_imported_only_to_do_without_the_cache_and_the_process_ends_quietly(cached, monkeypatch):
     script = (
         "import sys; from ncmi_ns3.coding.native import NativeDecoder; print('cppyy' in sys.modules);"
         "kept = NativeDecoder(2, 2); print('cppyy' in sys.modules)"
     )
+    if not cached:
+        monkeypatch.setenv("NCMI_CACHE", "off")
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.split(), done.stderr) == (0, ["False", "True"], "")
+    assert (done.returncode, done.stdout.split(), done.stderr) == (0, ["False", str(not cached)], "")
 
 
 @pytest.mark.parametrize(

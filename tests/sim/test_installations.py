@@ -2,6 +2,7 @@
 
 import re
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -54,16 +55,24 @@ def test_an_unusable_ns3_is_named(tmp_path, monkeypatch, pattern, modules, messa
 
 
 @pytest.mark.skipif(not DEBIAN.exists(), reason="needs Debian's libns3-dev")
-def test_the_main_job_on_debians_ns3(tmp_path):
+def test_two_first_runs_at_once_on_debians_ns3(tmp_path):
     def ncmi(*arguments):
-        done = python("-m", "ncmi_ns3", *arguments, cwd=tmp_path, NCMI_NS3_PREFIX="/usr")
+        environment = {"NCMI_NS3_PREFIX": "/usr", "NCMI_CACHE": str(tmp_path / "cache")}
+        done = python("-m", "ncmi_ns3", *arguments, cwd=tmp_path, **environment)
         assert done.returncode == 0, done.stderr
-        return done.stdout
+        return done
 
-    assert re.search(r"ns-3\.\d+ in /usr/lib", ncmi("--version"))
-    ncmi("run", "--set", "content.packets=64", "--set", "schemes=batch")
-    assert csv_rows(tmp_path / "results/summary.csv")[0]["completed"] == "true"
-    assert "batch: ok" in ncmi("verify", "results")
+    def run(out):
+        return ncmi("run", "--set", "content.packets=64", "--set", "schemes=batch", "--out", out).stderr
+
+    assert re.search(r"ns-3\.\d+ in /usr/lib", ncmi("--version").stdout)
+    with ThreadPoolExecutor() as pool:
+        for said in pool.map(run, "ab"):
+            assert re.fullmatch(r"ncmi: compiling for ns-3\.\d+, once; .*cache\nSimulating batch\n", said)
+    assert len(list(tmp_path.glob("cache/*/seal.json"))) == 3
+    assert csv_rows(tmp_path / "a/summary.csv") == csv_rows(tmp_path / "b/summary.csv")
+    assert csv_rows(tmp_path / "a/summary.csv")[0]["completed"] == "true"
+    assert "batch: ok" in ncmi("verify", "a").stdout
 
 
 def test_help_the_slot_model_and_the_analysis_need_no_ns3(tmp_path):

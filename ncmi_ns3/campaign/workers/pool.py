@@ -11,6 +11,8 @@ import loky
 
 from ncmi_ns3.campaign.workers.job import Job, Outcome
 from ncmi_ns3.campaign.workers.worker import Worker
+from ncmi_ns3.sim.runtime.locate import find_ns3
+from ncmi_ns3.sim.runtime.precompiled import precompiled
 
 MOST_JOBS = 1024
 
@@ -41,6 +43,7 @@ class LocalPool:
     """
 
     def __init__(self, jobs: int | None = None) -> None:
+        precompiled(find_ns3())  # here, where the user sees that it is compiling
         self._jobs: int = jobs or loky.cpu_count()  # which heeds a container's quota
         self._queue: queue.SimpleQueue[tuple[Job, Future[Outcome]] | None] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []

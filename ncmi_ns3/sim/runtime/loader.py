@@ -87,7 +87,7 @@ def _open_libraries(installation: Installation) -> None:
 
 
 def _include_alongside_threads(cppyy: Any, header: Path) -> None:
-    """Parsing takes seconds and needs no Python, so another thread may import modules meanwhile."""
+    """Parsing takes seconds and needs no Python, so other threads, such as a progress bar's, may go on."""
     declare = type(cppyy.gbl.gInterpreter).Declare
     declare.__release_gil__ = True
     try:

@@ -1,4 +1,4 @@
-"""The package's C++ from the cache: its functions in a library, and all declarations in a precompiled header."""
+"""The package's C++ from the cache: its functions in a library, and declarations in a precompiled header."""
 
 import ctypes
 import functools
@@ -42,6 +42,7 @@ class Precompiled:
         return self.headers / header.relative_to(PACKAGE) if header.is_relative_to(PACKAGE) else header
 
 
+@functools.cache
 def precompiled(installation: Installation) -> Precompiled | None:
     """Builds what the cache lacks, side by side. A change within a function leaves the header as it is."""
     if store.folder() is None or compiler.find() is None:
@@ -49,11 +50,7 @@ def precompiled(installation: Installation) -> Precompiled | None:
     definitions, declarations = _sources()
     ns3 = [store.stamp(installation.library(module)) for module in MODULES], _headers_of(installation)
     includes = [f"-I{folder}" for folder in installation.extra_include_dirs()]
-    first = threading.Lock()
-
-    def announce() -> None:
-        if first.acquire(blocking=False):
-            store.say(f"compiling for ns-{installation.version}, once; later starts use {store.folder()}")
+    notice = f"compiling for ns-{installation.version}, once; later starts use {store.folder()}"
 
     def build_library(folder: Path) -> None:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
@@ -69,16 +66,15 @@ def precompiled(installation: Installation) -> Precompiled | None:
     header_key = (ns3, declarations, cling.identity(), store.folder())
     libraries: list[Path | None] = []
     thread = threading.Thread(
-        target=lambda: libraries.append(store.entry("glue", library_key, build_library, announce)),
+        target=lambda: libraries.append(store.entry("glue", library_key, build_library, notice)),
         daemon=True,
     )
     thread.start()
-    headers = store.entry("headers", header_key, build_header, announce)
+    headers = store.entry("headers", header_key, build_header, notice)
     thread.join()
     return Precompiled(libraries[0] / _LIBRARY, headers) if libraries and libraries[0] and headers else None
 
 
-@functools.cache
 def _sources() -> tuple[_Sources, _Sources]:
     """Definitions and declarations, by their paths in the package. The field's kernel has its own library."""
     definitions, declarations, listed = {}, {}, []
