@@ -1,8 +1,9 @@
 """A run's folder (docs/output.md) as tables."""
 
+import itertools
 import os
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -28,19 +29,20 @@ SUMMARY = _kinds(
     Int64="""seed run devices devices_completed slots stage_one_packets cellular_repairs wifi_repairs
         blind_repairs control_packets cellular_bytes wifi_bytes uplink_bytes control_bytes useless_receptions
         cellular_channel_losses cellular_queue_drops wifi_channel_losses wifi_collisions wifi_queue_drops
-        uplink_losses rejected_datagrams cellular_prb_ms unicast_packets downlink_bytes""",
+        uplink_losses rejected_datagrams cellular_prb_ms unicast_packets downlink_bytes packets_dropped""",
     float64="""total_ms finishers_ms repair_ms limit_ms goodput_mbps stage_one_loss control_share
         cellular_airtime_ms wifi_airtime_ms decode_delay_mean_ms decode_delay_p95_ms inorder_delay_mean_ms
         inorder_delay_p95_ms deadline_miss_ratio fairness cellular_block_loss wifi_energy_j cellular_energy_j
-        tail_energy_j energy_fairness""",
+        tail_energy_j energy_fairness frames_shown_ratio freezes freeze_ms psnr_db""",
 )
 DEVICES = _kinds(
     string="mbms_address wifi_address uplink_address reason",
     boolean="completed",
     Int64="""device stage_one_lost packets_decoded mbms_received wifi_received wifi_sent uplink_sent
-        uplink_delivered wifi_repairs useless_receptions group wifi_part downlink_received""",
+        uplink_delivered wifi_repairs useless_receptions group wifi_part downlink_received freezes
+        packets_dropped""",
     float64="""x_m y_m completion_ms decode_delay_mean_ms inorder_delay_mean_ms deadline_miss_ratio
-        wifi_energy_j cellular_energy_j""",
+        wifi_energy_j cellular_energy_j frames_shown_ratio freeze_ms psnr_db""",
 ) | dict.fromkeys(CELLULAR_CAUSES, "float64")
 EVENTS = _kinds(
     string="event link kind",
@@ -48,6 +50,11 @@ EVENTS = _kinds(
     Int64="node sender bytes generation packet",
     float64="time_s delay_ms",
 )
+FRAMES = _kinds(Int64="frame picture bytes packets needs also_needs", float64="release_ms play_ms")
+FREEZES = _kinds(Int64="device picture pictures", float64="start_ms length_ms")
+GENERATIONS = _kinds(Int64="generation packets")
+#: The ``reason`` of a device that did as ``stream.drop_late`` asks.
+DROPPED = "it dropped packets that were past their time"
 #: Between two warnings in a cell.
 WARNING_SEPARATOR = " | "
 #: The format that brought each column which the first did not have.
@@ -56,9 +63,12 @@ _SINCE = dict.fromkeys(
         *("warnings", "group", "wifi_part", "cellular_block_loss", "cellular_prb_ms", "unicast_packets"),
         *("downlink_bytes", "downlink_received", "wifi_energy_j", "cellular_energy_j", "energy_fairness"),
         *CELLULAR_CAUSES,
+        *("frames_shown_ratio", "freezes", "freeze_ms", "psnr_db", "packets_dropped"),
     ],
     2,
 )
+_VIDEO_KEYS = {"name": str, "frames": int, "bytes": int, "duration_ms": float, "has_pictures": bool}
+_WORST_KEYS = {"scheme": str, "device": int, "picture": int, "time_ms": float}
 
 
 def read_table(path: Path, kinds: Mapping[str, str], required: Collection[str], version: int) -> pd.DataFrame:
@@ -77,13 +87,20 @@ class Content:
     packets: int
     packet_bytes: int
     generation: int
+    firsts: tuple[int, ...] = field(default=(), repr=False)
+    """Of a video under one scheme: each generation's first packet, and then the number of packets."""
 
     @property
     def generations(self) -> int:
-        return -(-self.packets // self.generation)
+        return len(self.firsts) - 1 if self.firsts else -(-self.packets // self.generation)
+
+    def first_of(self, generation: int) -> int:
+        if generation >= self.generations:
+            return self.packets
+        return self.firsts[generation] if self.firsts else generation * self.generation
 
     def packets_in(self, generation: int) -> int:
-        return max(0, min(self.generation, self.packets - generation * self.generation))
+        return self.first_of(generation + 1) - self.first_of(generation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +148,47 @@ class Run:
             receiver=flows["dst"].map(nodes).astype("Int64"),
         )
 
+    @property
+    def video(self) -> Mapping[str, Any] | None:
+        """The manifest's ``video``, if the content is one."""
+        return self.manifest.get("video")
+
+    def frames(self) -> pd.DataFrame:
+        """frames.csv: a row per frame of the video, in decoding order."""
+        self._need_video()
+        table = read_csv(
+            path := self.folder / "frames.csv", FRAMES, [name for name in FRAMES if "needs" not in name]
+        )
+        order = list(range(len(table)))
+        if not (
+            table["frame"].tolist() == sorted(table["picture"]) == order
+            and (table["packets"] == -(-table["bytes"] // self.content.packet_bytes)).all()
+            and table["packets"].min() > 0
+            and table["packets"].sum() == self.content.packets
+            and all(table[name].between(0, table["frame"] - 1).all() for name in ("needs", "also_needs"))
+        ):
+            raise TraceError(f"{path}: its frames, their order or their packets do not fit the content")
+        return table
+
+    def freezes(self, scheme: str) -> pd.DataFrame:
+        """freezes.csv: a row per device and stretch of frames that it did not show."""
+        self._need_video()
+        return self._table(scheme, "freezes.csv", lambda path: read_csv(path, FREEZES, list(FREEZES)))
+
+    def content_of(self, scheme: str) -> Content:
+        """The content as this scheme cut it, since a video's generations follow the scheme."""
+        if not self.video:
+            return self.content
+        name = "generations.csv"
+        sizes = self._table(scheme, name, lambda path: read_csv(path, GENERATIONS, ["packets"]))["packets"]
+        if sizes.sum() != self.content.packets or not sizes.between(1, self.content.generation).all():
+            raise TraceError(f"{self.folder / scheme / name}: its generations do not make up the content")
+        return replace(self.content, firsts=tuple(itertools.accumulate(sizes.tolist(), initial=0)))
+
+    def _need_video(self) -> None:
+        if not self.video:
+            raise TraceError(f"{self.folder}: the run's content is no video")
+
     def _need_traces(self) -> None:
         if not self.has_traces:
             raise TraceError(f"{self.folder}: the run was made without traces")
@@ -169,10 +227,17 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         raise TraceError(f"{manifest.path}: schemes is {list(schemes)}; expected the names of subfolders")
     manifest.count("devices")
     manifest.get("addresses", dict)
-    sizes = (manifest.count(f"content.{key}") for key in ("bytes", "packets", "packet_bytes", "generation"))
-    content = Content(manifest.get("content.sha256", str), *sizes)
+    keys = "bytes", "packets", "packet_bytes", "generation"
+    size_bytes, packets, packet_bytes, generation = (manifest.count(f"content.{key}") for key in keys)
+    content = Content(manifest.get("content.sha256", str), size_bytes, packets, packet_bytes, generation)
     if content.packets != -(-content.size_bytes // content.packet_bytes):
         raise TraceError(f"{manifest.path}: the content's bytes, packets and packet_bytes do not agree")
+
+    if "video" in manifest.values:
+        for key, kind in _VIDEO_KEYS.items():
+            manifest.get(f"video.{key}", kind)
+        for key, kind in _WORST_KEYS.items() if manifest.values["video"].get("worst") else ():
+            manifest.get(f"video.worst.{key}", kind)
 
     path = folder / "summary.csv"
     required = ("scheme", "completed", "devices", "devices_completed")

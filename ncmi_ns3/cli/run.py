@@ -30,6 +30,11 @@ _TABLE = (
     ("WiFi\nrepairs", "wifi_repairs", ","),
     ("delay\nms", "decode_delay_mean_ms", ",.1f"),
     ("missed\ndeadline", "deadline_miss_ratio", ".1%"),
+    ("frames\nshown", "frames_shown_ratio", ".1%"),
+    ("\nfreezes", "freezes", ",.1f"),
+    ("frozen\nms", "freeze_ms", ",.0f"),
+    ("PSNR\ndB", "psnr_db", ".1f"),
+    ("packets\ndropped", "packets_dropped", ","),
 )
 _ALWAYS_SHOWN = ("total_ms", "cellular_repairs", "wifi_repairs")
 
@@ -118,10 +123,12 @@ def _format(value: Any, spec: str) -> str:
 
 
 def _print_unfinished(result: "Result") -> None:
+    from ncmi_ns3.runs.measures.reasons import DROPPED
+
     for scheme, devices in result.devices.items():
         by_reason: dict[str, list[str]] = {}
         for row in devices:
-            if not row["completed"]:
+            if not row["completed"] and row["reason"] != DROPPED:
                 by_reason.setdefault(row["reason"], []).append(str(row["device"]))
         for reason, numbers in by_reason.items():
             print(f"{scheme}: device{'s' * (len(numbers) > 1)} {', '.join(numbers)} did not finish: {reason}")

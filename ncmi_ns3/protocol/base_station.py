@@ -14,9 +14,8 @@ class BaseStation(Node, ABC):
     def __init__(self, setup: Setup, content: Readable, observer: Observer) -> None:
         super().__init__(setup, observer)
         self._generations = GenerationCache(setup, content)
-        self._next_packet = 0
+        self._next_packet = self._next_index = 0
         self._payloads = b""
-        self._start: int | None = None
         self._slot_used: int | None = None
         #: Generations whose stage one has been handed to the bearer in full.
         self.horizon = 0
@@ -38,6 +37,7 @@ class BaseStation(Node, ABC):
         if self._held_since is not None:
             self.held_back_ns += now - self._held_since
             self._held_since = None
+        self._playout.now_ns = now
         return self._choose(now)
 
     @abstractmethod
@@ -78,16 +78,20 @@ class BaseStation(Node, ABC):
         if self.session.slot_ns:
             self._slot_used = now // self.session.slot_ns
 
+    def _begun_ns(self, now: int) -> int:
+        """The content begins when it is first asked for."""
+        if self._playout.start_ns == NEVER:
+            self._playout.start_ns = now
+        return self._playout.start_ns
+
     def _original_ready(self, now: int) -> bool:
-        if self._start is None:
-            self._start = now
-        released = self._start + self.session.released_ns(self._next_packet) <= now
-        return released and not self.stage_one_over
+        if self.stage_one_over:
+            return False
+        return self._begun_ns(now) + self.session.released_ns(self._next_packet) <= now
 
     def _content_due(self, now: int) -> bool:
         """Whether a packet of stage one could go now."""
-        mid_generation = self._next_packet % self.session.generation != 0
-        return self._original_ready(now) and (mid_generation or self._window_open(now))
+        return self._original_ready(now) and (self._next_index > 0 or self._window_open(now))
 
     def _note_no_content(self, now: int) -> None:
         """Called when neither content nor an urgent repair goes out, which may be the window's doing."""
@@ -95,12 +99,14 @@ class BaseStation(Node, ABC):
             self._held_since = now
 
     def _original(self, now: int) -> Original:
-        generation, index = divmod(self._next_packet, self.session.generation)
+        generation, index = self.horizon, self._next_index
         if index == 0:
             self._payloads = self._generations.padded(generation)
         step = self.session.packet_bytes
         self._next_packet += 1
-        if index + 1 == self.session.size(generation):
+        self._next_index += 1
+        if self._next_index == self.session.size(generation):
             self.horizon += 1
+            self._next_index = 0
         self._use_slot(now)
         return Original(generation, index, self._payloads[index * step : (index + 1) * step])

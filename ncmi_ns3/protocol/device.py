@@ -1,13 +1,19 @@
 """What a device does under any coordination: decode what it hears, and store it."""
 
+import heapq
 from abc import ABC, abstractmethod
 
 from ncmi_ns3.coding import Decoder
-from ncmi_ns3.coding.masks import full_mask
+from ncmi_ns3.coding.masks import full_mask, members, xor_coefficients
 from ncmi_ns3.protocol.generation_cache import GenerationCache
 from ncmi_ns3.protocol.node import Link, Node, Observer, Setup, Storage
-from ncmi_ns3.protocol.session import NEVER
+from ncmi_ns3.protocol.session import NEVER, SECOND
 from ncmi_ns3.protocol.wire import COMPLETE, Holding, Original, Repair
+
+# What a generation is to a device. One that is *given up* lacks only packets that nobody repairs any more.
+_OPEN, _WHOLE, _GIVEN_UP, _FORGOTTEN = range(4)
+# What is left of a generation is kept this long after its last use, for packets that are still in a queue.
+_LINGER_NS = 10 * SECOND
 
 
 class Device(Node, ABC):
@@ -19,12 +25,15 @@ class Device(Node, ABC):
         self.selfish = selfish
         self.outbox: list[tuple[Link, bytes]] = []
         self.deadline = NEVER
-        #: The first generation that is not complete.
+        #: The first generation that is neither whole nor given up.
         self.base = 0
         self._storage = storage
         self._generations = GenerationCache(setup, storage)
         self._partial: dict[int, Decoder] = {}
-        self._whole = bytearray(self.session.generations + 1)  # one more, which stops `base`
+        self._states = bytearray(self.session.generations + 1)  # one more, which stops `base`
+        self._whole = 0
+        self._watched = 0  # the generations below this may be given up
+        self._expiries: list[tuple[int, int]] = []  # a heap of times, each with a generation
 
     def start(self, now: int) -> None:
         """The application has started."""
@@ -47,12 +56,40 @@ class Device(Node, ABC):
 
     @property
     def complete(self) -> bool:
+        """It waits for nothing more."""
         return self.base == self.session.generations
+
+    def waits_for(self, generation: int) -> bool:
+        return self._states[generation] == _OPEN
+
+    def drop_late(self, now: int, horizon: int) -> list[int]:
+        """Give up, and return, the generations below ``horizon`` of which all that it lacks is dropped."""
+        for generation in range(self._watched, horizon):
+            self._watched = horizon
+            self._watch(generation)
+        given_up = []
+        while self._expiries and self._expiries[0][0] <= now:
+            time_ns, generation = heapq.heappop(self._expiries)
+            over_ns = self._playout.expiry_ns(generation, full_mask(self.session.size(generation)))
+            if self._states[generation] == _OPEN:
+                self._settle(generation, _GIVEN_UP)
+                heapq.heappush(self._expiries, (max(over_ns, now) + _LINGER_NS, generation))
+                given_up.append(generation)
+            elif self._states[generation] == _GIVEN_UP and time_ns > over_ns:
+                self._states[generation] = _FORGOTTEN
+                self._store_packets(generation)
+                self._partial.pop(generation, None)
+        return given_up
+
+    def store_remains(self) -> None:
+        """Store what has been decoded of the generations that are not whole."""
+        for generation in self._partial:
+            self._store_packets(generation)
 
     def holding(self, generation: int) -> Holding:
         if decoder := self._partial.get(generation):
             return Holding(decoder.wants, decoder.unseen)
-        if self._whole[generation]:
+        if self._states[generation] in (_WHOLE, _FORGOTTEN):
             return COMPLETE
         everything = full_mask(self.session.size(generation))
         return Holding(everything, everything)
@@ -66,7 +103,7 @@ class Device(Node, ABC):
         generation = message.generation
         decoder = self._partial.get(generation)
         if decoder is None:
-            if self._whole[generation]:
+            if self._states[generation] in (_WHOLE, _FORGOTTEN):
                 self._observer.received(now, message, length, False)
                 return False
             decoder = self.setup.decoder(self.session.size(generation), self.session.packet_bytes)
@@ -81,14 +118,32 @@ class Device(Node, ABC):
             self._observer.decoded(now, generation, wanted & ~decoder.wants)
             if not decoder.wants:
                 self._store(now, generation)
+            elif generation < self._watched:
+                self._watch(generation)
         return useful
+
+    def _watch(self, generation: int) -> None:
+        if self._states[generation] == _OPEN:
+            expiry_ns = self._playout.expiry_ns(generation, self.holding(generation).wants)
+            heapq.heappush(self._expiries, (expiry_ns, generation))
+
+    def _settle(self, generation: int, state: int) -> None:
+        self._states[generation] = state
+        self.base = self._states.index(_OPEN, self.base)
+
+    def _store_packets(self, generation: int) -> None:
+        if decoder := self._partial.get(generation):
+            size = self.session.size(generation)
+            for index in members(full_mask(size) & ~decoder.wants):
+                row = decoder.combine(xor_coefficients([index], size))
+                self._storage.write_packet(generation, index, row[size:])
 
     def _store(self, now: int, generation: int) -> None:
         decoder = self._partial.pop(generation)
         start, end = self.session.byte_range(generation)
         self._storage.write(generation, decoder.payloads()[: end - start])
         self._generations.keep(generation, decoder)
-        self._whole[generation] = True
-        self.base = self._whole.index(0, self.base)
-        if self.complete:
+        self._settle(generation, _WHOLE)
+        self._whole += 1
+        if self._whole == self.session.generations:
             self._observer.completed(now)

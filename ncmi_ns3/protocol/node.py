@@ -8,9 +8,11 @@ from typing import Protocol
 
 from ncmi_ns3.coding import Decoder, DecoderFactory
 from ncmi_ns3.coding.masks import xor_coefficients
+from ncmi_ns3.protocol.playout import Playout
 from ncmi_ns3.protocol.session import BASE, Session
 from ncmi_ns3.protocol.wire import Codec, Holding, Kind, Malformed, Message, Repair
 from ncmi_ns3.schemes import Move, Scheme, Xor
+from ncmi_ns3.schemes.group import without_dropped
 
 
 class Link(StrEnum):
@@ -36,6 +38,14 @@ class Setup:
     def uses_wifi(self) -> bool:
         return self.scheme.local is not Scheme.local
 
+    @cached_property
+    def orders_generations(self) -> bool:
+        return self.scheme.precedence is not Scheme.precedence
+
+    @cached_property
+    def playout(self) -> Playout:
+        return Playout(self.session)
+
 
 class Readable(Protocol):
     """Whole generations, without padding."""
@@ -45,6 +55,9 @@ class Readable(Protocol):
 
 class Storage(Readable, Protocol):
     def write(self, generation: int, data: bytes) -> None: ...
+
+    def write_packet(self, generation: int, index: int, payload: bytes) -> None:
+        """A padded packet of a generation that will not be whole."""
 
 
 class Observer:
@@ -71,6 +84,7 @@ class Node:
         self.setup = setup
         self.session = setup.session
         self._codec = setup.codec
+        self._playout = setup.playout
         self._observer = observer
         #: Says of each status or poll received whether to ignore it, to study the loss of control messages.
         self.ignores_control: Callable[[], bool] = lambda: False
@@ -95,12 +109,14 @@ def build_repair(
     decoder: Decoder,
     weights: Callable[[int], bytes],
     sequence: int = 0,
+    dropped: int = 0,
 ) -> Repair:
-    """Carry out a move on real bytes. ``weights(size)`` supplies those of a mix."""
+    """Carry out a move on real bytes. ``weights(size)`` supplies those of a mix, less the ``dropped``."""
     sender = BASE if move.sender is None else move.sender
     holding = None if sender == BASE else Holding(decoder.wants, decoder.unseen)
     if isinstance(move, Xor):
         packets = tuple(sorted(move.packets))
         row = decoder.combine(xor_coefficients(packets, size))
         return Repair(Kind.XOR, sender, generation, row, packets, holding, sequence)
-    return Repair(Kind.CODED, sender, generation, decoder.combine(weights(size)), (), holding, sequence)
+    row = decoder.combine(without_dropped(weights(size), dropped))
+    return Repair(Kind.CODED, sender, generation, row, (), holding, sequence)

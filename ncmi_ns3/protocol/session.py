@@ -1,9 +1,15 @@
 """What all nodes are told before a transfer, and the protocol's timers, which follow from it."""
 
+import bisect
 import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncmi_ns3.protocol.timetable import Allowance, Timetable
 
 MS = 1_000_000
 SECOND = 1_000_000_000
@@ -11,6 +17,8 @@ NEVER = 1 << 62
 
 #: The base station's number, wherever a device's could stand.
 BASE = -1
+# A video's generations end early enough for this many rounds of report and repair.
+_ROUNDS_ALLOWED = 3
 
 
 def derive_seed(*parts: int | str) -> int:
@@ -24,6 +32,7 @@ class Session:
 
     content_bytes: int
     packet_bytes: int
+    #: The packets in a full generation.
     generation: int
     devices: int
     seed: int
@@ -34,7 +43,7 @@ class Session:
     wifi_status_ns: int
     #: With slotted pacing, the slot's length; otherwise 0.
     slot_ns: int = 0
-    #: For a live stream, the time between packets; for a file, 0.
+    #: For a stream of constant rate, the time between packets; otherwise 0.
     release_ns: float = 0.0
     window_setting: int | None = None
     blind_rounds: int = 30
@@ -47,6 +56,11 @@ class Session:
     #: beyond what an ideal cell would.
     bearer_wait_ns: int = 0
     uplink_wait_ns: int = 0
+    #: For a video, whose packets come at irregular times and whose generations differ in size.
+    timetable: Timetable | None = None
+    deadline_ns: int = NEVER
+    #: Nobody repairs a packet after its last use.
+    drop_late: bool = False
 
     @cached_property
     def number(self) -> int:
@@ -59,24 +73,69 @@ class Session:
 
     @cached_property
     def generations(self) -> int:
-        return -(-self.packets // self.generation)
+        return len(self.timetable.firsts) - 1 if self.timetable else -(-self.packets // self.generation)
+
+    @cached_property
+    def live(self) -> bool:
+        """Whether packets are produced over time."""
+        return bool(self.release_ns or self.timetable)
+
+    def first(self, generation: int) -> int:
+        """A generation's first packet, counted over the whole content."""
+        return generation * self.generation if self.timetable is None else self.timetable.firsts[generation]
+
+    def locate(self, packet: int) -> tuple[int, int]:
+        """A packet's generation, and its index in that."""
+        if self.timetable is None:
+            return divmod(packet, self.generation)
+        generation = bisect.bisect_right(self.timetable.firsts, packet) - 1
+        return generation, packet - self.timetable.firsts[generation]
 
     def size(self, generation: int) -> int:
-        """Packets in a generation; the last may be short."""
-        return min(self.generation, self.packets - generation * self.generation)
+        """Packets in a generation."""
+        if self.timetable is None:
+            return min(self.generation, self.packets - generation * self.generation)
+        return self.timetable.firsts[generation + 1] - self.timetable.firsts[generation]
 
     def byte_range(self, generation: int) -> tuple[int, int]:
         """Where a generation starts and ends in the content."""
-        step = self.generation * self.packet_bytes
-        return generation * step, min((generation + 1) * step, self.content_bytes)
+        start, end = self.first(generation), self.first(generation + 1)
+        return start * self.packet_bytes, min(end * self.packet_bytes, self.content_bytes)
 
     def released_ns(self, packet: int) -> float:
         """When a packet is produced, counted from the first."""
-        return packet * self.release_ns
+        return packet * self.release_ns if self.timetable is None else self.timetable.released_ns[packet]
+
+    def all_released_ns(self) -> NDArray[np.float64]:
+        if self.timetable:
+            return np.array(self.timetable.released_ns, float)
+        return np.arange(self.packets, dtype=float) * self.release_ns
+
+    def first_use_ns(self, packet: int) -> int:
+        """By when a stream's packet is needed, counted from the first one's release."""
+        own_ns = self.timetable.first_use_ns[packet] if self.timetable else int(packet * self.release_ns)
+        return own_ns + self.deadline_ns
+
+    def last_use_ns(self, packet: int) -> int:
+        """Until when it is of any use, since later frames may need it."""
+        if self.timetable:
+            return self.timetable.last_use_ns[packet] + self.deadline_ns
+        return self.first_use_ns(packet)
+
+    def allowance(self, overhead: float | None) -> Allowance:
+        """For a generation that is followed by this share of mixes, or if None, is repaired on request."""
+        packet_ns = max(self.cellular_packet_ns, self.slot_ns)
+        if overhead is not None:
+            # One packet more for the mixes' rounding up, and the wait for a subframe of the bearer.
+            return Allowance(packet_ns * (1 + overhead), 0, packet_ns + 10 * MS + self.bearer_wait_ns)
+        rounds_ns = _ROUNDS_ALLOWED * (self._feedback_ns + self.cell_wait_ns)
+        return Allowance(packet_ns, packet_ns, self.bearer_wait_ns + rounds_ns)
 
     @cached_property
     def longest_pause_ns(self) -> int:
         """Between the producing of two packets."""
+        if self.timetable:
+            return int(np.diff(self.timetable.released_ns).max(initial=0))
         return math.ceil(self.release_ns)
 
     def generation_seed(self, generation: int) -> int:
@@ -117,10 +176,15 @@ class Session:
         """Generations that a node works on at once: by default, enough for several rounds of repair."""
         if self.window_setting is not None:
             return self.window_setting
-        feedback_ns = self.status_period_ns + self.report_period_ns + 20 * MS
-        generation_ns = self.generation * max(self.cellular_packet_ns, self.slot_ns)
+        usual_size = self.packets // self.generations if self.timetable else self.generation
+        generation_ns = usual_size * max(self.cellular_packet_ns, self.slot_ns)
         waits = math.ceil(4 * self.cell_wait_ns / generation_ns)
-        return min(max(math.ceil(8 * feedback_ns / generation_ns), 4), 64) + waits
+        return min(max(math.ceil(8 * self._feedback_ns / generation_ns), 4), 64) + waits
+
+    @cached_property
+    def _feedback_ns(self) -> int:
+        """A round of report and repair in an ideal cell."""
+        return self.status_period_ns + self.report_period_ns + 20 * MS
 
     @cached_property
     def cell_wait_ns(self) -> int:

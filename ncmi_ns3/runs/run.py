@@ -19,6 +19,7 @@ from ncmi_ns3.runs.environment import with_environment
 from ncmi_ns3.runs.folder import staged
 from ncmi_ns3.runs.measures.columns import COLUMNS, DEVICE_COLUMNS
 from ncmi_ns3.runs.trial import Trial, check_attributes, run_trial, start_ns
+from ncmi_ns3.runs.video_files import write_video_files
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
 from ncmi_ns3.sim.apps.baselines import check_schemes
 from ncmi_ns3.sim.runtime.loader import load_ns3
@@ -84,6 +85,8 @@ def _write_folder(
         write_csv(folder / "summary.csv", COLUMNS, (trial.row for trial in trials.values()))
         (folder / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8", errors="backslashreplace")
         manifest = _manifest(scenario, trials[scenario.schemes[0]], traces)
+        if video := write_video_files(folder, trials):
+            manifest["video"] = video
         (folder / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
         if write_report:
             write_report(folder)

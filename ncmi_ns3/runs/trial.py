@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 
 from ncmi_ns3.errors import ChannelWarning, InputError, InputWarning, SimulationError
+from ncmi_ns3.playback.saving import save_videos
+from ncmi_ns3.playback.viewing import Viewing
 from ncmi_ns3.protocol.session import MS, Session
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures import rows
@@ -38,6 +40,9 @@ class Trial:
     unused_attributes: frozenset[str]
     #: Warnings that the row does not have.
     cautions: tuple[str, ...]
+    #: None unless the content is a video.
+    viewing: Viewing | None
+    stayed: tuple[bool, ...]
 
 
 def start_ns(scenario: Scenario) -> int:
@@ -108,9 +113,13 @@ def run_trial(
 
         if folder and traces and not glue().WriteFlows(monitor, os.fsencode(folder / "flowmon.xml")):
             raise SimulationError("flowmon.xml could not be written; is the disk full?")
+        viewing = transfer.viewing()
+        if folder and viewing and viewing.frames.has_pictures:
+            (folder / "received").mkdir()
+            save_videos(viewing, folder / "received")
         links, places = transfer.links, net.positions_m.tolist()
         devices = [
-            rows.device_row(transfer, meter, log, places[log.node], joules)
+            rows.device_row(transfer, meter, log, places[log.node], joules, viewing)
             for log, joules in zip(transfer.record.devices, energy.of_devices(), strict=True)
         ]
         return Trial(
@@ -130,6 +139,8 @@ def run_trial(
             transfer.content.sha256,
             frozenset(attributes.unused()),
             tuple(left_out(transfer)),
+            viewing,
+            tuple(log.stayed for log in transfer.record.devices),
         )
 
 

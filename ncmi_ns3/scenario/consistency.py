@@ -11,7 +11,7 @@ from ncmi_ns3.scenario.sections import Tables, for_each
 
 
 def check(scenario: Tables) -> None:
-    for faults in (_names, _sizes, _devices, _radios, _contradictions, _given_snr, _movements):
+    for faults in (_names, _sizes, _devices, _radios, _contradictions, _stream, _given_snr, _movements):
         for fault in faults(scenario):
             raise InputError(fault)
 
@@ -27,11 +27,12 @@ def _names(scenario: Tables) -> Iterator[str]:
 
 def _sizes(scenario: Tables) -> Iterator[str]:
     content = scenario.content
-    key = "content.packets" if content.file is None else "content.file"
+    key = "content.file" if content.file else "content.video" if content.video else "content.packets"
     if content.packets > sections.MOST_PACKETS:
         yield f"{key}: {content.packets:,} packets; at most {sections.MOST_PACKETS:,}, so raise packet_bytes"
     if content.file is None and content.packets * content.packet_bytes > sections.MOST_CONTENT_BYTES:
-        yield f"{key} = {content.packets}: the content may have at most {sections.MOST_CONTENT_BYTES:,} bytes"
+        given = f"{key} = {content.packets}" if content.video is None else f"{key}, padded to whole packets"
+        yield f"{given}: the content may have at most {sections.MOST_CONTENT_BYTES:,} bytes"
     if content.packets * scenario.devices.total > sections.MOST_DEVICE_PACKETS:
         yield f"{key}: packets times devices may be at most {sections.MOST_DEVICE_PACKETS:,}"
     for wanted in scenario.cellular.wants or ():
@@ -119,8 +120,18 @@ def _contradictions(scenario: Tables) -> Iterator[str]:
         for key in ("scheduling_period_ms", "core_delay_ms"):
             if getattr(cellular, key):
                 yield f'cellular.{key} holds packets beyond their slot, but repair.pacing is "slotted"'
-    if scenario.stream.deadline_ms is not None and scenario.stream.rate_mbps is None:
-        yield "stream.deadline_ms needs stream.rate_mbps, which says when each packet is produced"
+
+
+def _stream(scenario: Tables) -> Iterator[str]:
+    content, stream = scenario.content, scenario.stream
+    if content.video and content.file:
+        yield "content.file and content.video both say what to deliver; give one of them"
+    if content.video and stream.rate_mbps:
+        yield "stream.rate_mbps and content.video both say when each packet is produced; give one of them"
+    if stream.deadline_ms is not None and not (stream.rate_mbps or content.video):
+        yield "stream.deadline_ms needs stream.rate_mbps or content.video, to say when packets are produced"
+    if stream.drop_late and stream.deadline_ms is None:
+        yield "stream.drop_late needs stream.deadline_ms, which says what is late"
 
 
 def _given_snr(scenario: Tables) -> Iterator[str]:

@@ -23,7 +23,7 @@ def without_effect(scenario: Scenario, unused_attributes: Iterable[str] = ()) ->
 def of_schemes(scenario: Scenario) -> list[str]:
     """The same for keys that none of the scenario's schemes reads. Each row of a sweep has one scheme and
     its own warnings, so these are for a run as a whole."""
-    idle = {}
+    idle: dict[str, str] = {}
     if "fec" not in scenario.schemes:
         idle |= dict.fromkeys(_table("fec"), "no scheme is fec")
     if set(scenario.schemes) <= {"fec", "unicast"}:
@@ -35,7 +35,9 @@ def of_schemes(scenario: Scenario) -> list[str]:
 def _idle(scenario: Scenario) -> dict[str, str]:
     idle = {key: why for why, keys in _idle_keys(scenario) for key in keys if _is_set(scenario, key)}
     if scenario._packets_given not in (None, _DEFAULTS.content.packets):
-        idle["content.packets"] = "the size of content.file decides it"
+        idle["content.packets"] = (
+            f"the size of content.{'video' if scenario.content.video else 'file'} decides it"
+        )
     if _ENVIRONMENT in scenario.attributes:
         idle[f"attributes.{_ENVIRONMENT}"] = "ns-3 ignores it above 1500 MHz"
     return idle
@@ -128,7 +130,7 @@ def _idle_keys(scenario: Scenario) -> Iterator[tuple[str, list[str]]]:
     if genie:
         yield "the genie hears every device", ["repair.blind_rounds"]
         yield "the genie has no uplink", _keys("uplink", "request_period_ms", "gain_db", "model")
-    if content.packets <= content.generation:
+    if content.packets <= content.generation and not content.video:
         yield "the content is one generation", _keys("repair", "window", "priority")
 
 

@@ -13,6 +13,7 @@ from ncmi_ns3.scenario import consistency, messages, reading, spelling
 from ncmi_ns3.scenario.content_file import content_file_bytes
 from ncmi_ns3.scenario.presets import preset_values
 from ncmi_ns3.scenario.sections import MOST_DEVICES, Section, Tables
+from ncmi_ns3.scenario.video import read_frames
 
 
 class Scenario(Tables):
@@ -71,11 +72,16 @@ class Scenario(Tables):
             self._resolve("devices", count=max(len(listed) // self.devices.groups, 1))
         if self.wifi.standard in ("802.11n", "802.11ac") and "rate_mbps" not in self.wifi.model_fields_set:
             self._resolve("wifi", rate_mbps=26.0)
-        if self.content.file is not None:
-            packets = -(-content_file_bytes(self.content.file) // self.content.packet_bytes)
+        if packets := self._packets_in_file():
             if "packets" in self.content.model_fields_set and self.content.packets != packets:
                 self._packets_given = self.content.packets
             self._resolve("content", packets=packets)
+
+    def _packets_in_file(self) -> int | None:
+        content = self.content
+        if content.file is not None:
+            return -(-content_file_bytes(content.file) // content.packet_bytes)
+        return int(read_frames(content.video).firsts(content.packet_bytes)[-1]) if content.video else None
 
     def _resolve(self, table: str, **values: object) -> None:
         # Not marked as set, so that `with_values` works them out again.

@@ -55,6 +55,7 @@ class Content(Section):
     packets: int = Field(256, ge=1, le=MOST_PACKETS)
     packet_bytes: int = Field(1024, ge=1, le=MOST_PACKET_BYTES)
     generation: int = Field(32, ge=1, le=256)
+    video: Path | None = None
 
 
 class Departure(Section):
@@ -147,6 +148,7 @@ class Repair(Section):
 class Stream(Section):
     rate_mbps: float | None = Field(None, ge=0.001, le=1000)
     deadline_ms: float | None = Field(None, gt=0, le=1e9)
+    drop_late: bool = False
 
 
 class Fec(Section):

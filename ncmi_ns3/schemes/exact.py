@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ncmi_ns3.coding import PortableDecoder
 from ncmi_ns3.coding.masks import full_mask, members, xor_coefficients
-from ncmi_ns3.schemes.group import Group
+from ncmi_ns3.schemes.group import Group, still_unseen, without_dropped
 from ncmi_ns3.schemes.links import EVERYONE, Links
 from ncmi_ns3.schemes.scheme import Move, Xor
 
@@ -39,14 +39,14 @@ class ExactGroup(Group):
 
     @property
     def complete(self) -> bool:
-        """Every device has decoded everything."""
-        return not any(self.missing.values())
+        """Every device has decoded everything that is not dropped."""
+        return not self.anyone_waits()
 
     def rank(self, device: int) -> int:
         return self.size - self._held[device].unseen.bit_count()
 
     def helps(self, sender: int, device: int) -> bool:
-        return not self._expected[device].covers(self._held[sender])
+        return self._gains(self._expected[device], self._held[sender])
 
     def helpers(self) -> list[int]:
         needy = [device for device, unseen in self.unseen.items() if unseen]
@@ -78,6 +78,12 @@ class ExactGroup(Group):
         else:
             self._publish()
 
+    def drop(self, packets: int) -> None:
+        if packets != self.dropped:
+            self.dropped = packets
+            self.epoch += 1
+            self._publish()
+
     def relink(self, links: Links) -> None:
         self.links = links
         self.epoch += 1
@@ -101,16 +107,23 @@ class ExactGroup(Group):
         parts = {self.links.upstream(device, self._relays()) for device in reached} if sender is None else ()
         spans = [*(self._expected[device] for device in reached), *map(self._pooled, parts)]
         held = None if sender is None else self._held[sender]
-        gainers = [span for span in spans if span.unseen and (held is None or not span.covers(held))]
+        gainers = [span for span in spans if self._unseen(span) and (held is None or self._gains(span, held))]
         for _ in range(_MOST_DRAWS):
-            weights = self._random.randbytes(self.size)
+            weights = without_dropped(self._random.randbytes(self.size), self.dropped)
             coefficients = weights if held is None else held.combine(weights)
             if not any(span.holds(coefficients) for span in gainers):
                 break
         return coefficients
 
+    def _unseen(self, span: PortableDecoder) -> int:
+        return still_unseen(span.wants, span.unseen, self.dropped) if self.dropped else span.unseen
+
+    def _gains(self, span: PortableDecoder, held: PortableDecoder) -> bool:
+        """Whether a mix of ``held`` adds to ``span``. With packets dropped, it goes by the pivots alone."""
+        return bool(self._unseen(span) & ~self._unseen(held)) if self.dropped else not span.covers(held)
+
     def _lacked_by(self, senders: int, packets: int) -> int:
-        return self._pooled(senders).unseen & packets
+        return self._unseen(self._pooled(senders)) & packets
 
     def _pooled(self, senders: int) -> PortableDecoder:
         """All that these senders hold, or are about to."""
@@ -144,3 +157,6 @@ class ExactGroup(Group):
         self.missing = {device: span.wants for device, span in self._held.items()}
         self.open = {device: span.wants for device, span in self._expected.items()}
         self.unseen = {device: span.unseen for device, span in self._expected.items()}
+        if self.dropped:
+            self.open = {device: wants & ~self.dropped for device, wants in self.open.items()}
+            self.unseen = {device: self._unseen(span) for device, span in self._expected.items()}

@@ -24,12 +24,41 @@ class Outlook:
     cellular_delay_s: float = 0.0
 
 
+class Urgency:
+    """Of a generation's packets. As it stands, a file's: none is ever due, and all weigh the same."""
+
+    def due_s(self, packet: int) -> float:
+        return math.inf
+
+    def weight(self, packet: int) -> int:
+        return 1
+
+
+def still_unseen(wants: int, unseen: int, dropped: int) -> int:
+    """A device's ``unseen``, once some packets are dropped.
+
+    A mix that it holds may tie a pivot to a dropped packet. It then needs repairs until it wants no more.
+    """
+    return unseen & ~dropped or wants & ~dropped
+
+
+def without_dropped(weights: bytes, dropped: int) -> bytes:
+    """The weights of a mix, with none for these packets."""
+    if not dropped:
+        return weights
+    return bytes(0 if dropped >> packet & 1 else weight for packet, weight in enumerate(weights))
+
+
 class Group:
     """Packets count from 0 within the generation. Devices that the node has not heard from are absent.
 
     The methods, with ``size``, ``senders``, ``lockstep`` and ``outlook``, are public. The masks
     are the same facts in the form that the built-in schemes compute with.
     """
+
+    urgency = Urgency()
+    #: The packets that are too late to repair. They are in no device's ``open`` or ``unseen``.
+    dropped = 0
 
     def __init__(self, size: int, seed: int) -> None:
         self.size = size
@@ -60,7 +89,7 @@ class Group:
 
     def has(self, device: int) -> frozenset[int]:
         """The packets that the device is known to have decoded, and so can send or cancel from an XOR."""
-        return frozenset(members(full_mask(self.size) & ~self.missing[device]))
+        return frozenset(members(full_mask(self.size) & ~(self.missing[device] | self.dropped)))
 
     def needs(self, device: int) -> int:
         """How many more innovative packets the device needs, beyond those on their way."""
@@ -87,9 +116,23 @@ class Group:
         """The estimated chance that a WiFi frame from ``sender`` gets through to ``device``."""
         return self.links.delivery(sender, device)
 
+    def due_s(self, packet: int) -> float:
+        """Until the packet is first needed: negative once that is past, infinite with no deadline."""
+        return self.urgency.due_s(self._checked(packet))
+
+    def weight(self, packet: int) -> int:
+        """The frames that cannot be shown without the packet, or else 1; but 0 once all have been played."""
+        return self.urgency.weight(self._checked(packet))
+
     def choose(self, devices: Iterable[int]) -> int:
         """One of these devices at random, but the same one at every node that holds the same state."""
         return max(devices, key=lambda device: hash((self._seed, device, self.rank(device))))
+
+    def anyone_waits(self) -> bool:
+        """Whether some device is not known to have all that is still repaired."""
+        if not self.dropped:
+            return any(self.missing.values())
+        return any(packets & ~self.dropped for packets in self.missing.values())
 
     def needed_mask(self) -> int:
         """Not 0 while any device needs more than is on its way."""
@@ -135,6 +178,11 @@ class Group:
         part = self.within(present & ~devices, mask_of(self.senders) & ~devices)
         part._whole = self
         return part
+
+    def _checked(self, packet: int) -> int:
+        if not 0 <= packet < self.size:
+            raise IndexError(f"packet {packet}: this generation has packets 0 to {self.size - 1}")
+        return int(packet)
 
     def _relays(self) -> int:
         return mask_of((self._whole or self).senders)

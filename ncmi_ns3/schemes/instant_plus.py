@@ -1,6 +1,6 @@
 """``instant-plus``: XORs that decode on arrival, chosen anew for the neediest devices. Not in the paper."""
 
-from ncmi_ns3.coding.masks import mask_of, members
+from ncmi_ns3.coding.masks import lowest, mask_of, members
 from ncmi_ns3.schemes.group import Group
 from ncmi_ns3.schemes.instant import Instant
 from ncmi_ns3.schemes.packing import heaviest_xor
@@ -24,27 +24,33 @@ class Neediest(Scheme):
     def local(self, group: Group) -> Move | None:
         return _move(group, self._packets(group, local=True), local=True) if group.senders else None
 
+    def _worths(self, group: Group) -> tuple[int, ...]:
+        """A factor for each packet's terms, if packets differ."""
+        return ()
+
     def _packets(self, group: Group, local: bool) -> int:
-        devices, senders = group.devices, set(group.senders)
+        devices, senders, worths = group.devices, set(group.senders), self._worths(group)
         missing, wants = (
             tuple([table[device] for device in devices]) for table in (group.missing, group.open)
         )
         places = mask_of([position for position, device in enumerate(devices) if device in senders])
         if group.has_flawless_links():
-            return heaviest_xor(missing, wants, places, local=local)
+            return heaviest_xor(missing, wants, places, local=local, worths=worths)
         if not local:
-            return heaviest_xor(missing, wants, places, local=False, lacking=group.lacking_mask())
+            return heaviest_xor(
+                missing, wants, places, local=False, lacking=group.lacking_mask(), worths=worths
+            )
         # What an XOR is worth now depends on who sends it, so try the senders of the best plain one,
         # and the richest.
-        plain = heaviest_xor(missing, wants, places, local=True)
+        plain = heaviest_xor(missing, wants, places, local=True, worths=worths)
         tried = {*_best_linked(group, _holders(group, plain), plain)[:1], max(group.senders, key=group.rank)}
-        offers = [(_gain(group, plain), plain)] if plain else []
+        offers = [(_gain(group, plain, worths), plain)] if plain else []
         for sender in sorted(tried):
             chances = tuple([round(8 * group.delivery(sender, device)) + 1 for device in devices])
             if packets := heaviest_xor(
-                missing, wants, 1 << devices.index(sender), local=True, chances=chances
+                missing, wants, 1 << devices.index(sender), local=True, chances=chances, worths=worths
             ):
-                offers.append((_gain(group, packets), packets))
+                offers.append((_gain(group, packets, worths), packets))
         return max(offers, key=lambda offer: offer[0], default=(0, 0))[1]
 
 
@@ -91,13 +97,20 @@ def _holders(group: Group, packets: int) -> list[int]:
     return [sender for sender in group.senders if not packets & group.missing[sender]]
 
 
-def _expected(group: Group, sender: int, packets: int) -> float:
+def _expected(group: Group, sender: int, packets: int, worths: tuple[int, ...] = ()) -> float:
     served = ((device, wants) for device, wants in group.open.items() if wants & packets)
-    return sum(wants.bit_count() ** 2 * group.delivery(sender, device) for device, wants in served)
+    return sum(
+        wants.bit_count() ** 2
+        * group.delivery(sender, device)
+        * (worths[lowest(wants & packets)] if worths else 1)
+        for device, wants in served
+    )
 
 
-def _gain(group: Group, packets: int) -> float:
-    return max(_expected(group, sender, packets) for sender in _holders(group, packets)[:_MOST_WEIGHED])
+def _gain(group: Group, packets: int, worths: tuple[int, ...]) -> float:
+    return max(
+        _expected(group, sender, packets, worths) for sender in _holders(group, packets)[:_MOST_WEIGHED]
+    )
 
 
 def _best_linked(group: Group, holders: list[int], packets: int) -> list[int]:

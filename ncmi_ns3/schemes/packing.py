@@ -24,15 +24,17 @@ def heaviest_xor(
     local: bool,
     lacking: int | None = None,
     chances: tuple[int, ...] = (),
+    worths: tuple[int, ...] = (),
 ) -> int:
     """The packets to XOR, as a mask, or 0 if the link has nothing to offer.
 
     ``missing`` and ``wants`` hold a mask per device, as ``Group.missing`` and ``Group.open`` do, and
     ``senders`` is a mask of positions in them. A ``local`` XOR is one that some sender holds in full.
     The base station's includes a packet that no sender holds, or if given one of ``lacking``.
-    ``chances`` are in proportion to each device's chance of getting it, if those differ.
+    ``chances`` are in proportion to each device's chance of getting it, if those differ, and ``worths``
+    to what each packet is worth.
     """
-    candidates = _candidates(missing, wants, chances, from_the_back=local)
+    candidates = _candidates(missing, wants, chances, worths, from_the_back=local)
     unheld = [
         devices
         for devices, (_, packet) in candidates.items()
@@ -52,7 +54,11 @@ def heaviest_xor(
 
 
 def _candidates(
-    missing: tuple[int, ...], wants: tuple[int, ...], chances: tuple[int, ...], from_the_back: bool
+    missing: tuple[int, ...],
+    wants: tuple[int, ...],
+    chances: tuple[int, ...],
+    worths: tuple[int, ...],
+    from_the_back: bool,
 ) -> dict[int, tuple[int, int]]:
     """For each set of devices that miss the same wanted packet, its weight and bit, the heaviest first.
 
@@ -70,10 +76,13 @@ def _candidates(
         devices: sum([need * (devices & alike).bit_count() for need, alike in by_need.items()])
         for devices in set(wanted_by.values())
     }
-    order = sorted(reversed(wanted_by) if from_the_back else wanted_by, key=lambda p: -weights[wanted_by[p]])
+    heft = {
+        packet: weights[devices] * (worths[packet] if worths else 1) for packet, devices in wanted_by.items()
+    }
+    order = sorted(reversed(heft) if from_the_back else heft, key=heft.__getitem__, reverse=True)
     candidates: dict[int, tuple[int, int]] = {}
     for packet in order:
         # Less 1, so that of two equal XORs the shorter wins: packets that few want are easy to place later.
-        weight = weights[wanted_by[packet]] * len(missing) * 2 - 1
+        weight = heft[packet] * len(missing) * 2 - 1
         candidates.setdefault(missed_by[packet], (weight, 1 << packet))
     return candidates

@@ -13,6 +13,7 @@ from ncmi_ns3.schemes.cellular_only import CellularOnly
 from ncmi_ns3.schemes.deployed import Fec, Unicast
 from ncmi_ns3.schemes.instant import Instant
 from ncmi_ns3.schemes.instant_plus import InstantPlus
+from ncmi_ns3.schemes.instant_video import InstantVideo
 from ncmi_ns3.schemes.local_only import LocalOnly
 from ncmi_ns3.schemes.no_coding import NoCoding
 from ncmi_ns3.schemes.scheme import Scheme
@@ -23,7 +24,7 @@ BUILT_IN: dict[str, type[Scheme]] = {
     for scheme in (Batch, Instant, NoCoding, CellularOnly, LocalOnly, InstantPlus, Adaptive)
 }
 #: Built in too, but not in the paper's figures. A user's scheme may have had such a name first, and keeps it.
-FURTHER: dict[str, type[Scheme]] = {scheme.name: scheme for scheme in (Fec, Unicast)}
+FURTHER: dict[str, type[Scheme]] = {scheme.name: scheme for scheme in (Fec, Unicast, InstantVideo)}
 
 _registered: dict[str, type[Scheme]] = {}
 _S = TypeVar("_S", bound=type[Scheme])

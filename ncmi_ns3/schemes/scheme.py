@@ -64,6 +64,10 @@ class Scheme:
         """What should be sent over WiFi now, and by which of ``group.senders``, if anything."""
         return None
 
+    def precedence(self, group: Group) -> float:
+        """Of the generations under repair, the highest is asked for a move first; of equals, the oldest."""
+        return 0.0
+
 
 def cellular_move(scheme: Scheme, group: Group) -> Move | None:
     """The scheme's move for the base station, checked."""
@@ -98,7 +102,7 @@ def name_of(scheme: Scheme) -> str:
 
 def _anyone_to_serve(group: Group) -> bool:
     """A scheme that always has a move would otherwise go on for ever after its devices were given up."""
-    return any(group.missing.values())
+    return group.anyone_waits()
 
 
 def _check_form(scheme: Scheme, move: object, group: Group) -> None:
@@ -107,6 +111,8 @@ def _check_form(scheme: Scheme, move: object, group: Group) -> None:
             raise _illegal(
                 scheme, f"sends the XOR of {sorted(move.packets)}; give packets from 0 to {group.size - 1}"
             )
+        if group.dropped and (late := mask_of(move.packets) & group.dropped):
+            raise _illegal(scheme, f"sends packets that stream.drop_late has dropped: {list(members(late))}")
     elif not isinstance(move, Mix):
         raise _illegal(scheme, f"returned {move!r}; a move is an Xor, a Mix or None")
 

@@ -15,7 +15,13 @@ _BLOCK_MS = 0.999  # the bearer's blocks end a microsecond before their subframe
 
 
 def limit_figures(
-    traffic: Traffic, bearer: Bearer, timing: Timing, content: Content, settings: Settings, parts: list[int]
+    traffic: Traffic,
+    bearer: Bearer,
+    timing: Timing,
+    content: Content,
+    settings: Settings,
+    parts: list[int],
+    release_ms: list[float],
 ) -> dict[str, Expectation]:
     if np.isnan(timing.total_ms) or not traffic.originals:
         return {"repair_ms": EMPTY, "limit_ms": EMPTY}
@@ -34,9 +40,7 @@ def limit_figures(
     def arrivals_ms(ready_ms: list[float]) -> list[float]:
         return _arrivals_ms(ready_ms, traffic, bearer.block_bytes, settings)
 
-    alone_ms = arrivals_ms(
-        [packet * settings.release_period_ms(content) for packet in range(content.packets)]
-    )[-1]
+    alone_ms = arrivals_ms(release_ms)[-1]
     # Entry n is for n repairs on the bearer; WiFi brings the rest of what the neediest device lost.
     bearer_ms = arrivals_ms([0] * (content.packets + most_lost))[content.packets - 1 :]
     frame_ms = airtime_us(traffic.originals[0].ip_bytes, settings, delimited=False) / 1e3

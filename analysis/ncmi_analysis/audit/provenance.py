@@ -14,7 +14,7 @@ from ncmi_analysis.run import BASE_NODE, Content
 
 def packet_number(frame: Frame, content: Content) -> int:
     """An original's number in the whole content."""
-    return frame.message.generation * content.generation + frame.message.coefficients.index(1)
+    return content.first_of(frame.message.generation) + frame.message.coefficients.index(1)
 
 
 def has_hash(padded: bytes, content: Content) -> bool:
@@ -56,7 +56,7 @@ class Originals:
         message = frame.message
         if not message.coefficients:
             return
-        first = message.generation * self._content.generation
+        first = self._content.first_of(message.generation)
         packets = self._packets[first : first + message.size]
         weights = np.frombuffer(message.coefficients, np.uint8)
         if weights[len(packets) :].any():

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ncmi_analysis import wire
 from ncmi_analysis.audit.algebra import Decoder
 from ncmi_analysis.audit.provenance import has_hash
-from ncmi_analysis.audit.traffic import Frame, Mismatch, Traffic
+from ncmi_analysis.audit.traffic import STAMP_NS, Frame, Mismatch, Traffic
 from ncmi_analysis.run import BASE_NODE, Content
 
 
@@ -30,10 +30,11 @@ class _State:
     unseen: int
 
 
-def replay(traffic: Traffic, device: int, content: Content) -> Outcome:
+def replay(traffic: Traffic, device: int, content: Content, dropped_ns: NDArray[np.float64]) -> Outcome:
+    """``dropped_ns`` is when each packet may be given up, by the captures' clock."""
     heard = [frame for link in ("cellular", "wifi", "downlink") for frame in traffic.heard[device, link]]
     statuses = [frame for frame in traffic.heard[BASE_NODE, "uplink"] if frame.sender == device]
-    state = _Device(device, content)
+    state = _Device(device, content, dropped_ns)
     # The sort is stable, so a device may answer within the microsecond in which it heard.
     for frame in sorted([*heard, *traffic.sent[device, "wifi"], *statuses], key=lambda frame: frame.time_ns):
         if frame.sender == device:
@@ -47,14 +48,16 @@ def replay(traffic: Traffic, device: int, content: Content) -> Outcome:
 
 
 class _Device:
-    def __init__(self, number: int, content: Content) -> None:
+    def __init__(self, number: int, content: Content, dropped_ns: NDArray[np.float64]) -> None:
+        self._dropped_ns = dropped_ns
         self._number = number
         self._content = content
         sizes = [content.packets_in(generation) for generation in range(content.generations)]
         self.decoders = [Decoder(size, content.packet_bytes) for size in sizes]
         # Each generation's state at each rank so far. A datagram may wait in a queue, so tell of an old one.
         self._history = [[_State(-1, *decoder.holding())] for decoder in self.decoders]
-        self._unfinished = set(range(content.generations))
+        self._told = 0  # its statuses have told of the generations below this
+        self._unfinished: set[int] = set()
         self.decoded_ns = np.full(content.packets, np.nan)
         self.useless_repairs = 0
 
@@ -68,10 +71,10 @@ class _Device:
         fresh = history[-2].wants & ~history[-1].wants
         while fresh:
             index = fresh.bit_length() - 1
-            self.decoded_ns[message.generation * self._content.generation + index] = frame.time_ns
+            self.decoded_ns[self._content.first_of(message.generation) + index] = frame.time_ns
             fresh ^= 1 << index
         if decoder.rank == decoder.size:
-            self._unfinished.remove(message.generation)
+            self._unfinished.discard(message.generation)
 
     def check(self, frame: Frame) -> None:
         message = frame.message
@@ -81,11 +84,27 @@ class _Device:
             )
         for holding in message.holdings:
             self._check_holding(frame, holding)
+        if message.kind != "status":
+            return
+        told = min(max(message.generation, message.base), self._content.generations)
+        self._unfinished.update(n for n in range(self._told, told) if self._lacks(n).any())
+        self._told = max(self._told, told)
         listed = {holding.generation for holding in message.holdings}
-        for generation in self._unfinished if message.kind == "status" else ():
+        for generation in sorted(self._unfinished):
             unlisted = message.whole and generation < message.generation and generation not in listed
             if generation < message.base or unlisted:
-                raise self._untrue(frame, f"calls generation {generation} complete")
+                if (
+                    self._dropped_ns[self._span(generation)][self._lacks(generation)]
+                    > frame.time_ns + STAMP_NS
+                ).any():
+                    raise self._untrue(frame, f"calls generation {generation} complete")
+                self._unfinished.remove(generation)
+
+    def _span(self, generation: int) -> slice:
+        return slice(self._content.first_of(generation), self._content.first_of(generation + 1))
+
+    def _lacks(self, generation: int) -> NDArray[np.bool_]:
+        return np.asarray(np.isnan(self.decoded_ns[self._span(generation)]))
 
     def _check_holding(self, frame: Frame, holding: wire.Holding) -> None:
         history = self._history[holding.generation]

@@ -56,6 +56,7 @@ class Settings:
     stream_mbps: float
     """0 for a file."""
     deadline_ms: float | None
+    drop_late: bool
     wifi_standard: str
     wifi_mbps: float
     has_background: bool
@@ -101,6 +102,7 @@ def read_settings(run: Run) -> Settings:
             group_size=int(values["devices"]["count"]),
             stream_mbps=stream.get("rate_mbps", 0),
             deadline_ms=stream.get("deadline_ms"),
+            drop_late=bool(stream.get("drop_late")),
             wifi_standard=wifi["standard"],
             wifi_mbps=float(wifi["rate_mbps"]),
             has_background=bool(wifi["background_mbps"]),

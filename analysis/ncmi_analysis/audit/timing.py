@@ -9,6 +9,7 @@ from ncmi_analysis.audit.expectation import BOUNDED, EMPTY, RECOMPUTED, Expectat
 from ncmi_analysis.audit.provenance import packet_number
 from ncmi_analysis.audit.replay import Outcome
 from ncmi_analysis.audit.settings import Settings
+from ncmi_analysis.audit.stream import Stream
 from ncmi_analysis.audit.traffic import STAMP_NS, Traffic
 from ncmi_analysis.run import Content
 
@@ -35,23 +36,23 @@ class Timing:
         outcomes: list[Outcome],
         content: Content,
         settings: Settings,
+        stream: Stream,
         leavers: set[int],
     ) -> None:
         # Format 1 took its delays over whatever any device decoded.
         self._decoded_only = settings.version == 1
         self._counted = [device for device in traffic.devices if self._decoded_only or device not in leavers]
-        self._content = content
+        self._size_bytes = stream.size_bytes
         self._deadline_ms = settings.deadline_ms
         # A packet counts as first sent once it, or a later one, has been.
         sent_ns = np.full(content.packets, np.nan)
         for frame in reversed(traffic.uncoded):
             sent_ns[packet_number(frame, content)] = frame.time_ns
         sent_ns = np.fmin.accumulate(sent_ns[::-1])[::-1]
-        release_ms = (sent_ns - sent_ns[0]) / 1e6
-        if settings.stream_mbps:
-            release_ms = np.arange(content.packets) * settings.release_period_ms(content)
+        release_ms = stream.release_ms if stream.live else (sent_ns - sent_ns[0]) / 1e6
         # All of shape (devices, packets). NaN, for never, spreads through maximum to every later packet.
         decoded_ms = (np.array([outcome.decoded_ns for outcome in outcomes]) - sent_ns[0]) / 1e6
+        self.decoded_ms = decoded_ms
         inorder_ms = np.maximum.accumulate(decoded_ms, axis=1)
         self._delays_ms = {"decode": decoded_ms - release_ms, "inorder": inorder_ms - release_ms}
         self._completion_ms = inorder_ms[:, -1]
@@ -65,7 +66,7 @@ class Timing:
 
     def of_scheme(self) -> dict[str, Expectation]:
         finished_ms = self._completion_ms[~np.isnan(self._completion_ms)]
-        kilobits = self._content.size_bytes * 8 / 1e3
+        kilobits = self._size_bytes * 8 / 1e3
         goodput = [kilobits / (self.total_ms + error_ms) for error_ms in (STAMP_MS, -STAMP_MS)]
         return {
             "total_ms": stamped(self.total_ms),

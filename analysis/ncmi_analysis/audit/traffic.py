@@ -87,6 +87,7 @@ class _Reader:
     def __init__(self, run: Run, scheme: str) -> None:
         self._run = run
         self._scheme = scheme
+        self._content = run.content_of(scheme)
         self.traffic = Traffic(range(run.manifest["devices"]))
         addresses = run.devices(scheme)["uplink_address"].dropna()
         self._phones = dict(zip(addresses.tolist(), addresses.index.tolist(), strict=True))
@@ -118,7 +119,7 @@ class _Reader:
 
     def _parse(self, datagram: bytes) -> tuple[bytes, wire.Message]:
         if datagram not in self._parsed:
-            message, content = wire.parse(datagram), self._run.content
+            message, content = wire.parse(datagram), self._content
             if message.session != self._run.manifest.get("session"):
                 raise wire.Malformed("it belongs to another session")
             if message.sender != wire.BASE_STATION and message.sender not in self.traffic.devices:

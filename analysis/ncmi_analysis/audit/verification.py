@@ -21,8 +21,10 @@ from ncmi_analysis.audit.links import check_links, read_parts
 from ncmi_analysis.audit.provenance import Originals, trace_receptions
 from ncmi_analysis.audit.replay import Outcome, replay
 from ncmi_analysis.audit.settings import Settings, read_settings
+from ncmi_analysis.audit.stream import Stream
 from ncmi_analysis.audit.timing import Timing
 from ncmi_analysis.audit.traffic import Mismatch, read_traffic
+from ncmi_analysis.audit.viewing import Viewing
 from ncmi_analysis.audit.wifi import wifi_figures
 from ncmi_analysis.errors import TraceError, TraceWarning
 from ncmi_analysis.run import Run, load_run
@@ -69,6 +71,11 @@ class Verification:
                 "Not audited: positions, reasons for not finishing, warnings, and the radio models, "
                 "with their traces and cellular_block_loss."
             )
+        if self.figures.query("column == 'frames_shown_ratio'")["reported"].notna().any():
+            lines.append(
+                "Nor, as the captures do not hold the video's file: psnr_db, the videos and stills, "
+                "and which frames frames.csv says need which."
+            )
         return "\n".join(lines)
 
 
@@ -98,11 +105,14 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
 def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[Any, ...]]]:
     events, devices = run.events(scheme), run.devices(scheme)
     traffic = read_traffic(run, scheme)
-    originals = Originals(traffic, run.content)
+    content = run.content_of(scheme)
+    stream = Stream(run, content, traffic, settings)
+    originals = Originals(traffic, content)
     hearers = trace_receptions(traffic, originals)
     log.check_receptions(traffic, events)
-    outcomes = [replay(traffic, device, run.content) for device in traffic.devices]
+    outcomes = [replay(traffic, device, content, stream.dropped_ns) for device in traffic.devices]
     log.check_decodes(outcomes, events)
+    stream.check_sends(traffic, events)
     sends = log.all_sends(traffic, events)
     bearer = read_bearer(run.folder / scheme, traffic, settings)
     check_flows(traffic, sends, run.flows(scheme), settings)
@@ -115,21 +125,24 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     if settings.version > 1:  # one that left with everything has stayed long enough
         leavers = {device for device in leavers if not outcomes[device].completed}
     counts = Counts(traffic, outcomes, sends, settings)
-    timing = Timing(traffic, outcomes, run.content, settings, leavers)
+    timing = Timing(traffic, outcomes, content, settings, stream, leavers)
+    viewing = Viewing(run, scheme, stream, timing.decoded_ms, settings, leavers)
     energy = Energy(traffic, bearer, events, settings)
     figures: list[tuple[Any, ...]] = []
     for device, row in enumerate(devices.to_dict("records")):
         own = counts.of_device(device) | timing.of_device(device) | energy.of_device(device)
+        own |= viewing.of_device(device)
         figures += _compare(scheme, device, row, own)
     summary = run.summary.to_dict("records")[run.schemes.index(scheme)]
     expected = {
         **counts.of_scheme(leavers),
         **timing.of_scheme(),
-        **limit_figures(traffic, bearer, timing, run.content, settings, parts),
+        **limit_figures(traffic, bearer, timing, content, settings, parts, stream.release_ms.tolist()),
         **wifi_figures(traffic, hearers, settings, summary),
         "cellular_airtime_ms": exactly(bearer.subframes),
         "cellular_prb_ms": spectrum(traffic, bearer, settings),
         **energy.of_scheme(devices),
+        **viewing.of_scheme(),
     }
     figures += _compare(scheme, None, summary, expected)
 

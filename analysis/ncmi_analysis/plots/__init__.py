@@ -5,6 +5,7 @@ from ncmi_analysis.plots.costs import plot_energy
 from ncmi_analysis.plots.places import plot_flows, plot_links, plot_topology
 from ncmi_analysis.plots.sweeps import plot_differences, plot_means
 from ncmi_analysis.plots.transfer import plot_losses, plot_progress, plot_timeline
+from ncmi_analysis.plots.video import plot_freezes, plot_still
 
 __all__ = [
     "plot_airtime",
@@ -13,10 +14,12 @@ __all__ = [
     "plot_differences",
     "plot_energy",
     "plot_flows",
+    "plot_freezes",
     "plot_links",
     "plot_losses",
     "plot_means",
     "plot_progress",
+    "plot_still",
     "plot_timeline",
     "plot_topology",
 ]

@@ -11,7 +11,7 @@ from ncmi_analysis.plots.style import comparable, literal
 from ncmi_analysis.plots.transfer import durations_ms
 from ncmi_analysis.report.figures import Layout, Panel, Plot, render
 from ncmi_analysis.report.page import Page, Section, Table, cell, counted, tabulate, warnings_of
-from ncmi_analysis.run import Run
+from ncmi_analysis.run import DROPPED, Run
 
 SchemePlot = Callable[[Axes, Run, str], pd.DataFrame]
 
@@ -35,6 +35,13 @@ _DELAYS = _SCHEME | {
     "inorder_delay_mean_ms": ("In order: mean (ms)", ",.1f"),
     "inorder_delay_p95_ms": ("In order: 95th percentile (ms)", ",.1f"),
     "deadline_miss_ratio": ("Missed the deadline", ".1%"),
+    "packets_dropped": ("Packets dropped", ","),
+}
+_VIEWING = {
+    "frames_shown_ratio": ("Frames shown", ".1%"),
+    "freezes": ("Freezes", ",.3g"),
+    "freeze_ms": ("Frozen (ms)", ",.0f"),
+    "psnr_db": ("PSNR (dB)", ".2f"),
 }
 _ENERGY = _SCHEME | {
     "wifi_energy_j": ("WiFi (J)", ",.2f"),
@@ -74,7 +81,7 @@ _LINKS = _SCHEME | {
 
 
 def run_page(run: Run) -> Page:
-    sections = [_comparison(run), _topology(run)]
+    sections = [*_video(run), _comparison(run), _topology(run)]
     if run.has_traces:
         shared = comparable(durations_ms(run))
         sections += [_links(run), _losses(run), _progress(run, shared), _timeline(run, shared)]
@@ -88,6 +95,10 @@ def run_page(run: Run) -> Page:
 
 
 def _headline(run: Run) -> str:
+    if run.video and run.summary["frames_shown_ratio"].notna().any():
+        return _ranking(run, "Frames shown", "frames_shown_ratio", ascending=False)
+    if run.summary["packets_dropped"].notna().any():
+        return _ranking(run, "Packets late or dropped", "deadline_miss_ratio", ascending=True)
     done = run.summary.dropna(subset="total_ms").sort_values("total_ms", kind="stable")
     if done.empty:
         return "No scheme delivered the content to every device."
@@ -99,14 +110,24 @@ def _headline(run: Run) -> str:
     return text + "."
 
 
+def _ranking(run: Run, title: str, share: str, *, ascending: bool) -> str:
+    rows = run.summary.dropna(subset=share).sort_values(share, ascending=ascending, kind="stable")
+    return f"{title}: {', '.join(f'{row[share]:.1%} under {row.scheme}' for _, row in rows.iterrows())}."
+
+
 def _facts(run: Run) -> dict[str, str]:
     content, first = run.content, run.summary.iloc[0]
     facts = {"Devices": cell(run.manifest["devices"]), "Content": counted(content.size_bytes, "byte")}
     if name := run.manifest["content"].get("name"):
         facts["File"] = str(name)
+    if video := run.video:
+        facts["Content"] = counted(video["bytes"], "byte")
+        facts["Video"] = (
+            f"{video['name']}: {counted(video['frames'], 'frame')}, {video['duration_ms'] / 1e3:,.1f} s"
+        )
     facts |= {
         "Packets": f"{content.packets:,} × {content.packet_bytes:,} B",
-        "Generation": counted(content.generation, "packet"),
+        "Generation": "up to " * bool(run.video) + counted(content.generation, "packet"),
         "Stage-one loss": cell(run.summary["stage_one_loss"].mean(), ".1%"),
     }
     if len(block_loss := run.summary["cellular_block_loss"].dropna()):
@@ -119,6 +140,8 @@ def _cautions(run: Run) -> list[str]:
     for scheme in run.summary.loc[~run.summary["completed"], "scheme"]:
         devices = run.devices(scheme)
         unfinished = devices[~devices["completed"]].fillna({"reason": "no reason given"})
+        if (unfinished := unfinished[unfinished["reason"] != DROPPED]).empty:
+            continue
         groups = unfinished.groupby("reason", sort=False)["device"]
         reasons = [f"{_name_devices(group.tolist())}: {reason}" for reason, group in groups]
         more = f"; and {len(reasons) - 5} more in the tables at the end" if len(reasons) > 5 else ""
@@ -145,6 +168,39 @@ def _per_scheme(run: Run, name: str, description: str, plot: SchemePlot, layout:
 def _bars(run: Run, row_in: float) -> Layout:
     longest = max(len(literal(scheme)) for scheme in run.schemes)
     return Layout(0.2 + row_in * len(run.schemes), left=0.2 + 0.07 * longest)
+
+
+def _video(run: Run) -> list[Section]:
+    if not run.video:
+        return []
+    layout = Layout(min(0.2 + 0.12 * run.manifest["devices"], 1.8))
+    sections = [
+        Section(
+            "What viewers saw",
+            "A frame is shown if it is whole in time, with all the frames that it needs. Until the next one "
+            "is, the last picture stays on the screen. The table has means over the devices that stayed."
+            + " PSNR is against the source, and 100 dB for identical pictures."
+            * run.video["has_pictures"],
+            [
+                _per_scheme(run, "freezes", "Shown and frozen frames by device", plots.plot_freezes, layout),
+                tabulate(run.summary, _SCHEME | _VIEWING),
+            ],
+        )
+    ]
+    if worst := run.video.get("worst"):
+        panels = [
+            Panel(partial(plots.plot_still, run=run, scheme=it), it or "source")
+            for it in (None, *run.schemes)
+        ]
+        layout = Layout(1.5, columns=3, left=0.1, right=0.1, bottom=0.05, shared=False)
+        text = (
+            f"The screen of device {worst['device']} at {worst['time_ms'] / 1e3:,.2f} s, when under "
+            f"{worst['scheme']} it was further from the source than any other screen at any time. "
+            "Each scheme's folder has the whole videos in received/."
+        )
+        stills = render("stills", "The worst moment under each scheme", panels, layout)
+        sections.append(Section("The worst moment", text, [stills]))
+    return sections
 
 
 def _comparison(run: Run) -> Section:
@@ -280,7 +336,7 @@ def _details(run: Run) -> Section:
     rows = [[str(name), *map(cell, column.tolist())] for name, column in columns]
     tables = [Table(["Column", *run.schemes], rows, folded="Every figure in summary.csv")]
     for scheme in run.schemes:
-        looks = _DEVICES | {"reason": ("Why unfinished", "")}
+        looks = _DEVICES | _VIEWING | {"reason": ("Why unfinished", "")}
         tables.append(tabulate(run.devices(scheme), looks, folded=f"Devices under {scheme}"))
     text = (
         "" if run.has_traces else "The run was made without traces, so the plots that need them are absent."

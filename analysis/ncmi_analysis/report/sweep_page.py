@@ -29,6 +29,31 @@ _MEASURES = {
     "wifi_repairs": ("WiFi repairs", f"Repairs sent by the devices. {_UNFINISHED}"),
     "decode_delay_mean_ms": ("Delay", "Mean decoding delay."),
     "deadline_miss_ratio": ("Deadlines", "The share of packets decoded late or never."),
+    "packets_dropped": ("Dropped packets", "Packets that were never decoded, summed over the devices."),
+}
+#: Each with what it is, what its difference from some scheme's is, and its unit.
+_CHIEF_MEASURES = {
+    "total_ms": (
+        "Time until the last device has everything",
+        "Each scheme's completion time less that of {} in the same run, over the runs that both completed. "
+        "Below zero is faster.",
+        " (ms)",
+    ),
+    "frames_shown_ratio": (
+        "The share of frames that were whole in time, with all that they need",
+        "Each scheme's share of frames shown less that of {} in the same run. Above zero is better.",
+        "",
+    ),
+    "deadline_miss_ratio": (
+        "The share of packets decoded late or never",
+        "Each scheme's share of missed packets less that of {} in the same run. Below zero is better.",
+        "",
+    ),
+}
+_VIEWING = {
+    "freezes": ("Freezes", "How often a device's picture stood still."),
+    "freeze_ms": ("Frozen time", "How long a device's picture stood still in all."),
+    "psnr_db": ("PSNR", "Of what was shown, against the source. Identical pictures count as 100 dB."),
 }
 
 
@@ -45,7 +70,8 @@ def sweep_page(sweep: Sweep) -> Page:
 
 def _cautions(sweep: Sweep) -> list[str]:
     results, cautions = sweep.results, []
-    if incomplete := int((~results["completed"]).sum()):
+    # Dropping late packets is a result. A run in which a device got nothing at all has its warning.
+    if incomplete := int((~results["completed"] & results["packets_dropped"].isna()).sum()):
         cautions.append(
             f"{incomplete:,} of {counted(len(results), 'simulation')} did not complete and so have no "
             "completion time or delay. A mean that leaves them out flatters its scheme: it has a hollow "
@@ -95,26 +121,35 @@ def _sections(sweep: Sweep) -> list[Section]:
         data = sweep.means(measure)
         return [figure(measure, plots.plot_means, measure, data), _table(sweep, data, measure, folded)]
 
-    text = "Time until the last device has everything: the mean over runs, with Student's 95% interval."
-    sections = [Section("Comparison", text + shown, means("total_ms"))]
+    chief = _chief_measure(sweep)
+    meaning, difference, unit = _CHIEF_MEASURES[chief]
+    text = f"{meaning}: the mean over runs, with Student's 95% interval."
+    sections = [Section("Comparison", text + shown, means(chief))]
     if len(sweep.schemes) > 1:
-        data = sweep.differences("total_ms")
+        data = sweep.differences(chief)
         text = (
-            f"Each scheme's completion time less that of {sweep.schemes[0]} in the same run, over the runs "
-            "that both completed. Below zero is faster. An interval that holds zero leaves the order open; "
+            f"{difference.format(sweep.schemes[0])} An interval that holds zero leaves the order open; "
             "intervals are not corrected for being many."
         )
         if _has_own_settings(sweep):
             text += _pairing(sweep)
-        plot = figure("total_ms_differences", plots.plot_differences, "total_ms", data)
-        sections.append(Section("Paired differences", text, [plot, _table(sweep, data, "difference (ms)")]))
+        plot = figure(f"{chief}_differences", plots.plot_differences, chief, data)
+        sections.append(Section("Paired differences", text, [plot, _table(sweep, data, f"difference{unit}")]))
     if not sweep.results["completed"].all():
         text = "The mean number of devices that finished."
         sections.append(Section("Completion", text, means("devices_completed", "Table")))
-    for measure, (title, text) in _MEASURES.items():
-        if sweep.results[measure].notna().any():
+    for measure, (title, text) in (_VIEWING | _MEASURES).items():
+        if measure != chief and sweep.results[measure].notna().any():
             sections.append(Section(title, text, means(measure, "Table")))
     return sections
+
+
+def _chief_measure(sweep: Sweep) -> str:
+    """What a page leads with. A stream that drops packets has no completion time to compare."""
+    results = sweep.results
+    if results["frames_shown_ratio"].notna().any():
+        return "frames_shown_ratio"
+    return "deadline_miss_ratio" if results["packets_dropped"].notna().any() else "total_ms"
 
 
 def _pairing(sweep: Sweep) -> str:

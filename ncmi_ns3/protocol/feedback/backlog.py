@@ -37,7 +37,7 @@ class Backlog:
         self._unfinished[generation] = None
 
     def note_change(self, generation: int) -> None:
-        if not self._device.holding(generation).wants:
+        if not self._device.waits_for(generation):
             self._unfinished.pop(generation, None)
         self.touch(generation)
 

@@ -37,6 +37,7 @@ class FeedbackBaseStation(BaseStation):
         self._bearer: deque[Entry | None] = deque()
         self._poll_ns = self._review_ns = self._call_ns = self._calls = 0
         self._off_bearer = 0
+        self._oldest = 0  # the first generation that is not dropped as a whole
         #: Per device, those that it is known to hear or to be heard by.
         self._acquainted = [1 << device for device in range(session.devices)]
         self._blind = self._blind_moves()
@@ -61,6 +62,8 @@ class FeedbackBaseStation(BaseStation):
             entry.done_ns = now
 
     def _choose(self, now: int) -> bytes | None:
+        if self.session.drop_late:
+            self._drop_late(now)
         if now >= self._review_ns:
             self._forget_the_silent(now)
         if now >= self._call_ns and (call := self._call(now)):
@@ -70,22 +73,30 @@ class FeedbackBaseStation(BaseStation):
             return self._new_content(now)
         ledgers = [ledger for ledger in self._view.ledgers.values() if self._view.is_ready(ledger, now)]
         # WiFi works from the oldest generation. Once only the last one's end matters, start from the other.
-        from_the_back = self.stage_one_over and self.setup.uses_wifi and not self.session.release_ns
+        from_the_back = self.stage_one_over and self.setup.uses_wifi and not self.session.live
         order = slice(None, None, -1 if from_the_back else 1)
-        for ledger in ledgers[order]:
+        for ledger in self._view.in_order(ledgers[order]):
             if move := ledger.cellular_move(_BUSY, self._off_bearer):
                 return self._repair(now, ledger, move)
         if content_due:
             return self._new_content(now)
         self._note_no_content(now)
         backlog: Counter[int] = Counter()
-        for ledger, outlook in [(ledger, self._spare_outlook(ledger, backlog)) for ledger in ledgers][order]:
-            if move := ledger.cellular_move(outlook, self._off_bearer):
+        outlooks = {ledger: self._spare_outlook(ledger, backlog) for ledger in self._view.in_order(ledgers)}
+        for ledger in self._view.in_order(ledgers[order]):
+            if move := ledger.cellular_move(outlooks[ledger], self._off_bearer):
                 return self._repair(now, ledger, move)
         return self._send_ahead(now) or self._when_idle(now)
 
     def cannot_hear(self, device: int) -> bool:
         return self._estimates[device].silent
+
+    def _drop_late(self, now: int) -> None:
+        self._view.drop_late(now)
+        while self._oldest < self.horizon and self._playout.is_over(self._oldest, now):
+            self._oldest += 1
+            for estimate in self._estimates:
+                estimate.skip_to(self._oldest)
 
     def _doubted(self, status: Status) -> int:
         """The senders that may reach a device though it has not heard them: its neighbours' neighbours."""
@@ -132,7 +143,9 @@ class FeedbackBaseStation(BaseStation):
 
     def _repair(self, now: int, ledger: Ledger, move: Move) -> bytes:
         decoder = self._generations.decoder(ledger.generation)
-        repair = build_repair(move, ledger.generation, ledger.size, decoder, self._random.randbytes)
+        repair = build_repair(
+            move, ledger.generation, ledger.size, decoder, self._random.randbytes, dropped=ledger.dropped
+        )
         self._bearer.append(ledger.record(repair))
         self._use_slot(now)
         return self._encode(now, Link.CELLULAR, repair)
@@ -159,6 +172,8 @@ class FeedbackBaseStation(BaseStation):
         losses = [{device: present[device].cellular_loss for device in members(pool)} for pool in pools]
         oldest = min((estimate.base for estimate in present.values()), default=self.horizon)
         for generation in range(max(oldest, self.horizon - session.working_set), self.horizon):
+            if session.drop_late and self._playout.is_over(generation, now):
+                continue
             ledger = self._view.ledger(now, generation)
             if any(shortfall(ledger, pool) > tolerated for pool in losses):
                 return self._repair(now, ledger, Mix())
@@ -227,13 +242,14 @@ class FeedbackBaseStation(BaseStation):
     def _blind_moves(self) -> Iterator[tuple[Ledger, Move]]:
         """Rounds over the content, as if the silent devices still lacked all that they never confirmed."""
         for _ in range(self.session.blind_rounds):
-            for generation in range(self.session.generations):
+            for generation in range(self._oldest, self.session.generations):
                 ledger = Ledger(self.setup, generation, 0, Links(), BASE)
                 everything = Holding(full_mask(ledger.size), full_mask(ledger.size))
                 for device in self._unheard():
                     status = self._estimates[device].status
                     ledger.report(device, (status and status.holding(generation)) or everything, 0, True)
                 for _ in range(ledger.size):
+                    ledger.drop(self._playout.dropped(generation, self._playout.now_ns))
                     if not ledger.needed_mask() or not (move := ledger.cellular_move(Outlook())):
                         break
                     yield ledger, move

@@ -99,6 +99,10 @@ class FeedbackDevice(Device):
         self._set_deadline()
 
     def wake(self, now: int) -> None:
+        if self.session.drop_late and not self._gone:
+            for generation in self.drop_late(now, self._horizon):
+                self._note_change(now, generation)
+            self._view.drop_late(now)
         if self._uplink_beat.due <= now:
             self._report(now)
         if self._wifi_beat.due <= now:
@@ -329,7 +333,10 @@ class FeedbackDevice(Device):
             return
         self._view.links.cut(self.index, self._backoff.avoided(now))
         self._next_look = self._backoff.next_change_ns
-        for ledger in self._view.ledgers.values():
+        self._playout.now_ns = now
+        if self.session.drop_late:
+            self._view.drop_late(now)
+        for ledger in self._view.in_order(self._view.ledgers.values()):
             if not self._view.is_ready(ledger, now):
                 self._next_look = min(self._next_look, ledger.ready_ns)
                 continue
@@ -349,7 +356,13 @@ class FeedbackDevice(Device):
         self._slots.use(now)
         generation, weights = ledger.generation, self._random.randbytes
         repair = build_repair(
-            move, generation, ledger.size, self.decoder(generation), weights, self._next_frame()
+            move,
+            generation,
+            ledger.size,
+            self.decoder(generation),
+            weights,
+            self._next_frame(),
+            ledger.dropped,
         )
         assert repair.holding is not None
         ledger.report(self.index, repair.holding, now)

@@ -50,6 +50,11 @@ class DeviceEstimate:
             self._estimate_wifi(status, last)
             self.helped_ns = now if status.gained > last.gained else self.helped_ns
 
+    def skip_to(self, generation: int) -> None:
+        """All before this generation is dropped, whatever the device has of it."""
+        if generation > self.base:
+            self.base, self._oldest_need = generation, self._session.generation + 1
+
     def wifi_drain_s(self, packets: int) -> float:
         """Estimated time for WiFi to bring this many innovative packets."""
         if not (self.relies_on_wifi and self._wifi_packets):

@@ -11,7 +11,7 @@ _HOPELESS = 0.9
 
 def shortfall(ledger: Ledger, losses: Mapping[int, float]) -> float:
     """For devices that can share what they get, each with the share of the bearer's packets that it loses."""
-    lacked, unreported_loss, latest_ns = (1 << ledger.size) - 1, 1.0, -1
+    lacked, unreported_loss, latest_ns = (1 << ledger.size) - 1 & ~ledger.dropped, 1.0, -1
     for device, loss in losses.items():
         if report := ledger.reported(device):
             lacked &= report[0]

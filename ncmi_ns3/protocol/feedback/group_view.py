@@ -1,5 +1,7 @@
 """All that a node has heard of the group: last statuses, links, and a ledger per open generation."""
 
+from collections.abc import Iterable
+
 from ncmi_ns3.protocol.feedback.ledger import Ledger
 from ncmi_ns3.protocol.feedback.reported_links import ReportedLinks
 from ncmi_ns3.protocol.node import Setup
@@ -35,8 +37,21 @@ class GroupView:
             _tell(ledger, status)
             # What was sent ahead must be remembered until the last report has come.
             awaited = self._owner == BASE and len(ledger.missing) < self._expected
-            if ledger.asked_ns < stale_ns or not (awaited or any(ledger.missing.values())):
+            if ledger.asked_ns < stale_ns or not (awaited or ledger.anyone_waits()):
                 del self.ledgers[ledger.generation]
+
+    def drop_late(self, now: int) -> None:
+        playout = self._setup.playout
+        for generation, ledger in list(self.ledgers.items()):
+            ledger.drop(playout.dropped(generation, now))
+            if ledger.dropped.bit_count() == ledger.size:
+                del self.ledgers[generation]
+
+    def in_order(self, ledgers: Iterable[Ledger]) -> Iterable[Ledger]:
+        """As they are, unless the scheme has an order of its own."""
+        if not self._setup.orders_generations:
+            return ledgers
+        return sorted((ledger for ledger in ledgers if ledger.missing), key=Ledger.precedence, reverse=True)
 
     def forget(self, device: int) -> None:
         self.statuses.pop(device, None)
@@ -51,7 +66,7 @@ class GroupView:
         if generation in self.ledgers:
             return self.ledgers[generation]
         ledger = Ledger(self._setup, generation, NEVER, self.links, self._owner)
-        ledger.asked_ns = now
+        ledger.asked_ns, ledger.dropped = now, self._setup.playout.dropped(generation, now)
         for status in self.statuses.values():
             _tell(ledger, status)
         self.ledgers = dict(sorted({**self.ledgers, generation: ledger}.items()))

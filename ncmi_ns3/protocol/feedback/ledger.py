@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from ncmi_ns3.coding.masks import mask_of
 from ncmi_ns3.protocol.node import Setup
+from ncmi_ns3.protocol.playout import StreamUrgency
 from ncmi_ns3.protocol.session import BASE, NEVER
 from ncmi_ns3.protocol.wire import Holding, Repair
 from ncmi_ns3.schemes import Group, Move, Outlook
+from ncmi_ns3.schemes.group import still_unseen
 from ncmi_ns3.schemes.links import Links
 from ncmi_ns3.schemes.neighbourhood import Neighbourhoods
 from ncmi_ns3.schemes.scheme import cellular_move, local_move
@@ -35,6 +37,9 @@ class Ledger(Group):
         self.generation = generation
         self.links = links
         self._owner = owner
+        self._playout = setup.playout
+        if session.live:
+            self.urgency = StreamUrgency(setup.playout, generation)
         self._scheme = setup.scheme()
         #: When to stop waiting for the devices that have not reported.
         self.ready_ns = ready_ns
@@ -54,15 +59,31 @@ class Ledger(Group):
 
     def local_move(self) -> Move | None:
         """In the owner's neighbourhood. Asked at every frame heard, so kept until something changes."""
-        if self._decided_at != self.links.version:
+        if self._decided_at != self.links.version or self._playout.consulted:
             self._decided_at = self.links.version
             room = Neighbourhoods(self).around(self._owner) if self._owner in self.senders else None
             self._decision = local_move(self._scheme, room) if room else None
         return self._decision
 
+    def precedence(self) -> float:
+        return self._scheme.precedence(self)
+
+    def drop(self, packets: int) -> None:
+        if packets != self.dropped:
+            self.dropped = packets
+            for device in self.missing:
+                self._expect(device)
+            self._changed()
+
+    def wanted_of(self, holding: Holding) -> int:
+        """What would stand in ``unseen`` for a device in this state."""
+        return still_unseen(*holding, self.dropped) if self.dropped else holding.unseen
+
     def reported(self, device: int) -> tuple[int, int] | None:
         """The device's ``unseen`` as it last said, and when that was."""
-        return (self._reported[device], self._as_of[device]) if device in self._reported else None
+        if device not in self._reported:
+            return None
+        return self._reported[device] & ~self.dropped, self._as_of[device]
 
     def repairs_since(self, time_ns: int) -> int:
         return sum(entry.done_ns > time_ns for entry in self._log)
@@ -82,12 +103,8 @@ class Ledger(Group):
         elif not selfish:
             self.senders = tuple(sorted((*self.senders, device)))
         before = self.missing.get(device), self.open.get(device), self.unseen.get(device)
-        self.missing[device] = self.open[device] = wants
-        self._reported[device] = self.unseen[device] = unseen
-        self._as_of[device] = time_ns
-        for entry in self._log:
-            if entry.done_ns > time_ns and self.unseen[device]:
-                self._assume(entry, [device])
+        self.missing[device], self._reported[device], self._as_of[device] = wants, unseen, time_ns
+        self._expect(device)
         if before != (wants, self.open[device], self.unseen[device]):
             self._changed()
 
@@ -117,6 +134,16 @@ class Ledger(Group):
             for table in (self.missing, self.open, self.unseen, self._reported, self._as_of):
                 del table[device]
             self._drop_sender(device)
+
+    def _expect(self, device: int) -> None:
+        """From its last report, and the repairs since."""
+        wants, unseen, time_ns = self.missing[device], self._reported[device], self._as_of[device]
+        if self.dropped:
+            wants, unseen = wants & ~self.dropped, still_unseen(wants, unseen, self.dropped)
+        self.open[device], self.unseen[device] = wants, unseen
+        for entry in self._log:
+            if entry.done_ns > time_ns and self.unseen[device]:
+                self._assume(entry, [device])
 
     def _drop_sender(self, device: int) -> None:
         self.senders = tuple(sender for sender in self.senders if sender != device)

@@ -16,7 +16,7 @@ _NEARLY = 2
 
 def is_misjudged(device: Device, view: GroupView) -> bool:
     return any(
-        ledger.needs(device.index) != device.holding(generation).unseen.bit_count()
+        ledger.needs(device.index) != ledger.wanted_of(device.holding(generation)).bit_count()
         for generation, ledger in view.ledgers.items()
         if device.index in ledger.unseen
     )
@@ -28,7 +28,8 @@ def matters_to_mixes(
     """A device that has spoken only just now, and so has not ``rested``, does not correct an overestimate."""
     session, queued = device.session, 0
     for generation in sorted({*unfinished, *view.ledgers}):
-        ledger, unseen = view.ledgers.get(generation), device.holding(generation).unseen
+        ledger, holding = view.ledgers.get(generation), device.holding(generation)
+        unseen = ledger.wanted_of(holding) if ledger else holding.unseen
         greatest, need = ledger.greatest_need() if ledger else 0, unseen.bit_count()
         if need > greatest:
             return True

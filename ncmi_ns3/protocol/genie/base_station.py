@@ -1,7 +1,7 @@
 """The genie itself, which also sends for the base station."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from ncmi_ns3.coding import Decoder
@@ -10,6 +10,7 @@ from ncmi_ns3.protocol.base_station import BaseStation
 from ncmi_ns3.protocol.genie.air import Air
 from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Link, Observer, Readable, Setup, build_repair
+from ncmi_ns3.protocol.playout import StreamUrgency
 from ncmi_ns3.protocol.session import BASE
 from ncmi_ns3.protocol.wire import SEQUENCES, Original, Repair
 from ncmi_ns3.schemes import Move, Outlook, Scheme
@@ -100,6 +101,7 @@ class GenieBaseStation(BaseStation):
     def _choose(self, now: int) -> bytes | None:
         if self._lockstep and (self._bearer or self._wifi):
             return None
+        self._drop_late(now)
         self._review(now)
         self._relink(now)
         datagram = None if self.finished else self._cellular(now)
@@ -162,6 +164,19 @@ class GenieBaseStation(BaseStation):
                 task.progress_ns = now
                 task.failed.clear()
 
+    def _drop_late(self, now: int) -> None:
+        if self.session.drop_late:
+            for task in self._tasks.values():
+                task.group.drop(self._playout.dropped(task.generation, now))
+            for device in self.devices:
+                device.drop_late(now, self._landed)
+
+    def _in_order(self) -> Iterable[_Task]:
+        if not self.setup.orders_generations:
+            return self._tasks.values()
+        tasks = (task for task in self._tasks.values() if task.group.missing)
+        return sorted(tasks, key=lambda task: task.scheme.precedence(task.group), reverse=True)
+
     def _present(self) -> list[GenieDevice]:
         return [d for d in self.devices if d.index not in self._gone and not self._silences[d.index].deaf]
 
@@ -172,7 +187,7 @@ class GenieBaseStation(BaseStation):
             if task.group.complete:
                 del self._tasks[task.generation]
                 # A device may have come back while the others were served.
-                if any(device.holding(task.generation).wants for device in self._present()):
+                if any(device.waits_for(task.generation) for device in self._present()):
                     self._cursor = min(self._cursor, task.generation)
             elif rank:
                 task.progress_ns = now  # it is only queueing behind an older one
@@ -192,13 +207,17 @@ class GenieBaseStation(BaseStation):
             generation, self._cursor = self._cursor, self._cursor + 1
             present = self._present()
             wants = {device.index: device.holding(generation).wants for device in present}
-            if any(wants.values()) and generation not in self._tasks:
+            dropped = self._playout.dropped(generation, now)
+            if any(lacked & ~dropped for lacked in wants.values()) and generation not in self._tasks:
                 selfish = [device.index for device in present if device.selfish]
                 size, seed = self.session.size(generation), self.session.generation_seed(generation)
                 # The seed changes with the time so that a second try at a generation draws afresh.
                 group = ExactGroup(size, wants, seed + now, selfish)
                 group.lockstep = self._lockstep
                 group.relink(self._air(now).links)
+                group.drop(dropped)
+                if self.session.live:
+                    group.urgency = StreamUrgency(self._playout, generation)
                 self._tasks[generation] = _Task(generation, group, self.setup.scheme(), now)
 
     def _window_open(self, now: int) -> bool:
@@ -230,7 +249,7 @@ class GenieBaseStation(BaseStation):
         return self._encode(now, Link.CELLULAR, original)
 
     def _cellular_repair(self, now: int, outlook: Outlook, off_bearer: int) -> bytes | None:
-        for task in self._tasks.values():
+        for task in self._in_order():
             task.group.outlook = outlook
             group = task.group.without_needs_of(off_bearer)
             if group.missing and (move := cellular_move(task.scheme, group)):
@@ -260,7 +279,9 @@ class GenieBaseStation(BaseStation):
         if not self.setup.uses_wifi:
             return
         air = self._air(now)
-        for task in self._tasks.values():
+        self._playout.now_ns = now
+        self._drop_late(now)
+        for task in self._in_order():
             while self._start_frame(now, task, air):
                 pass
         if not self._wifi:

@@ -31,11 +31,12 @@ class OperatorBaseStation(BaseStation):
         self._queued: set[tuple[int, int]] = set()
 
     def _choose(self, now: int) -> bytes | None:
-        if self._mixes_due:
+        generation = self.horizon - 1
+        if self._mixes_due and not self._playout.is_over(generation, now):
             self._mixes_due -= 1
-            generation = self.horizon - 1
+            dropped = self._playout.dropped(generation, now)
             size, decoder = self.session.size(generation), self._generations.decoder(generation)
-            mix = build_repair(Mix(), generation, size, decoder, self._random.randbytes)
+            mix = build_repair(Mix(), generation, size, decoder, self._random.randbytes, dropped=dropped)
             return self._encode(now, Link.CELLULAR, mix)
         if self._content_due(now):
             original = self._original(now)
@@ -60,11 +61,10 @@ class OperatorBaseStation(BaseStation):
         request = self._parse(now, datagram)
         if isinstance(request, Request) and self._plan.fetching:
             self._observer.received(now, request, len(datagram), None)
-            if self._start is None:
-                self._start = now
+            self._begun_ns(now)
             for generation, packets in request.wanted.items():
                 for index in members(packets):
-                    wish = generation * self.session.generation + index, request.sender
+                    wish = self.session.first(generation) + index, request.sender
                     if wish not in self._queued:
                         self._queued.add(wish)
                         heapq.heappush(self._asked, wish)
@@ -78,13 +78,14 @@ class OperatorBaseStation(BaseStation):
         for _ in range(_BURST):
             if not self._asked:
                 return
-            assert self._start is not None
             packet, device = self._asked[0]
-            if (release_ns := self._start + math.ceil(session.released_ns(packet))) > now:
+            if (release_ns := self._playout.start_ns + math.ceil(session.released_ns(packet))) > now:
                 self.deadline = release_ns
                 return
             self._queued.remove(heapq.heappop(self._asked))
-            generation, index = divmod(packet, session.generation)
+            generation, index = session.locate(packet)
+            if self._playout.dropped(generation, now) >> index & 1:
+                continue
             payload = self._generations.packet(generation, index)
             direct = Original(generation, index, payload, BASE, Kind.DIRECT)
             self.outbox.append((device, self._encode(now, Link.DOWNLINK, direct)))

@@ -37,8 +37,10 @@ class OperatorDevice(Device):
         message = self._parse(now, datagram)
         if isinstance(message, Original | Repair):
             self._absorb(now, message, len(datagram))
+            if self.session.drop_late:
+                self.drop_late(now, message.generation)
             if isinstance(message, Original) and message.kind is Kind.DIRECT:
-                self._on_direct(now, message.generation * self.session.generation + message.index)
+                self._on_direct(now, self.session.first(message.generation) + message.index)
             elif self._lacked is None:
                 self._expect_end(now, message.generation)
         elif isinstance(message, Poll):
@@ -59,6 +61,11 @@ class OperatorDevice(Device):
             self._begin(now)
         elif now - self._arrived_ns > session.final_patience_ns + session.longest_pause_ns:
             self.deadline = NEVER
+        elif late := [packet for packet in self._outstanding if self._is_dropped(packet, now)]:
+            for packet in late:
+                del self._outstanding[packet]
+            self._ask(set(islice(self._lacked, len(late))), now)
+            self.deadline = now + self._wait_ns
         elif self._outstanding:
             # The request or the last packets were lost. Whichever of these comes shows what else was.
             self._ask({min(self._outstanding), max(self._outstanding)}, now)
@@ -77,19 +84,30 @@ class OperatorDevice(Device):
             each = session.generation + self._plan.mixes(session.generation)
             sending_ns = (session.generations - generation) * each * session.cellular_packet_ns
             producing_ns = session.released_ns(session.packets - 1) - session.released_ns(
-                generation * session.generation
+                session.first(generation)
             )
             last_ns = each * session.cellular_packet_ns
             self.deadline = now + round(max(sending_ns, producing_ns + last_ns)) + session.bearer_wait_ns
 
     def _begin(self, now: int) -> None:
-        # A packet that is no pivot is always innovative, so these are just enough.
         self._lacked = (
-            generation * self.session.generation + index
+            self.session.first(generation) + index
             for generation in range(self.base, self.session.generations)
-            for index in members(self.holding(generation).unseen)
+            for index in members(self._enough(generation, now))
         )
         self._go_on(now)
+
+    def _enough(self, generation: int, now: int) -> int:
+        """A packet that is no pivot is always innovative, so those are just enough, unless one is dropped."""
+        wants, unseen = self.holding(generation)
+        dropped = self._playout.dropped(generation, now)
+        return wants & ~dropped if unseen & dropped else unseen
+
+    def _is_dropped(self, packet: int, now: int) -> bool:
+        if not self.session.drop_late:
+            return False
+        generation, index = self.session.locate(packet)
+        return bool(self._playout.dropped(generation, now) >> index & 1)
 
     def _on_direct(self, now: int, packet: int) -> None:
         if packet in self._outstanding:
@@ -114,7 +132,8 @@ class OperatorDevice(Device):
         self._arrived_ns = now
         self._wait_ns = _FIRST_WAIT_NS + 2 * session.uplink_wait_ns + session.longest_pause_ns
         self.deadline = now + self._wait_ns
-        packets = [self._lost.popleft() for _ in range(len(self._lost))]
+        packets = [packet for packet in self._lost if not self._is_dropped(packet, now)]
+        self._lost.clear()
         room = self._window - len(self._outstanding) - len(packets)
         if 8 * room >= self._window:
             packets += islice(self._lacked, room)
@@ -125,7 +144,7 @@ class OperatorDevice(Device):
         for packet in sorted(packets):
             self._outstanding.pop(packet, None)
             self._outstanding[packet] = None
-            generation, index = divmod(packet, self.session.generation)
+            generation, index = self.session.locate(packet)
             wanted[generation] = wanted.get(generation, 0) | 1 << index
         entries = iter(wanted.items())
         while part := dict(islice(entries, _MOST_GENERATIONS_ASKED)):

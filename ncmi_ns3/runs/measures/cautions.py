@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ncmi_ns3.protocol.node import Link
+from ncmi_ns3.protocol.session import NEVER
 from ncmi_ns3.runs.measures import limit
+from ncmi_ns3.runs.measures.reasons import only_dropped
 from ncmi_ns3.sim.apps.record import NOT_YET
 from ncmi_ns3.sim.apps.transfer import Transfer
 from ncmi_ns3.sim.radio.embms import Cell
@@ -18,7 +20,7 @@ _MOST_NAMED = 8
 def cautions(transfer: Transfer) -> Iterator[str]:
     """The words hold no measured figure, so that a sweep can count the rows that share them."""
     record, source, session = transfer.record, transfer.source, transfer.session
-    if any(log.completed_ns == NOT_YET for log in record.devices):
+    if any(log.completed_ns == NOT_YET and not only_dropped(transfer, log) for log in record.devices):
         yield "not every device finished, so the counts include what was sent in vain"
     if transfer.settings.repair.coordination == "feedback":
         yield from _uplink(transfer)
@@ -33,6 +35,7 @@ def cautions(transfer: Transfer) -> Iterator[str]:
     broadcast = record.source.count(Link.CELLULAR)
     if broadcast and 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
         yield "stream.rate_mbps is more than the bearer carries, so delays grow with the content's length"
+    yield from _video(transfer)
     yield from (line for line in _channel(transfer) if line not in left_out(transfer))
 
 
@@ -40,6 +43,22 @@ def left_out(transfer: Transfer) -> list[str]:
     """Okumura-Hata's range is warned of beside the row, which so stays what release 1 gave."""
     cellular = transfer.settings.cellular
     return _channel(transfer) if cellular.path_loss == "okumura-hata" and not cellular.snr_key else []
+
+
+def _video(transfer: Transfer) -> Iterator[str]:
+    frames, session, plan = transfer.frames, transfer.session, transfer.plan
+    if frames is None:
+        return
+    if transfer.record.source.count(Link.CELLULAR) and len(frames) > 1:
+        carried = frames.screen_ns[-1] / max(limit.original_ns(transfer), session.slot_ns)
+        mixes = sum(plan.mixes(session.size(n)) for n in range(session.generations)) if plan else 0
+        if session.packets + mixes > carried:
+            load = "content.video" if session.packets > carried else "content.video with fec.overhead"
+            yield f"the rate of {load} is more than the bearer carries, so delays grow with its length"
+    if 2 * frames.sizes.sum() < session.content_bytes:
+        yield "the video's frames are small, so most of what is sent is padding; lower content.packet_bytes"
+    if plan and plan.overhead is not None and plan.fetching and session.deadline_ns != NEVER:
+        yield "fec.unicast_repair begins when the video has ended, so it adds cost and saves hardly a frame"
 
 
 def _channel(transfer: Transfer) -> list[str]:

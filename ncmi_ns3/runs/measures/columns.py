@@ -13,6 +13,7 @@ COLUMNS = (
     "warnings",
     *("cellular_block_loss", "cellular_prb_ms", "unicast_packets", "downlink_bytes"),
     *("wifi_energy_j", "cellular_energy_j", "tail_energy_j", "energy_fairness"),
+    *("frames_shown_ratio", "freezes", "freeze_ms", "psnr_db", "packets_dropped"),
 )
 
 #: Those that hold text.
@@ -25,4 +26,5 @@ DEVICE_COLUMNS = (
     *("useless_receptions", "decode_delay_mean_ms", "inorder_delay_mean_ms", "deadline_miss_ratio"),
     *("group", "wifi_part", "downlink_received", "wifi_energy_j", "cellular_energy_j"),
     *("idle_energy_j", "bearer_energy_j", "promotion_energy_j", "connected_energy_j", "tail_energy_j"),
+    *("frames_shown_ratio", "freezes", "freeze_ms", "psnr_db", "packets_dropped"),
 )

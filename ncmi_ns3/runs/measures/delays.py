@@ -17,7 +17,7 @@ def measure_delays(
 ) -> dict[str, float | None]:
     """The delay columns, over these devices."""
     session, sent_ns = record.session, np.array(record.sent_ns)
-    release_ns = sent_ns[:1] + np.arange(len(sent_ns)) * session.release_ns if session.release_ns else sent_ns
+    release_ns = sent_ns[:1] + session.all_released_ns()[: len(sent_ns)] if session.live else sent_ns
     decoding_ms, in_order_ms = np.full((2, len(logs), session.packets), math.inf)
     for row, log in enumerate(logs):
         decoded_ns = np.frombuffer(log.decoded_ns, np.int64)[: len(sent_ns)]

@@ -11,8 +11,7 @@ from ncmi_ns3.sim.runtime.loader import glue
 
 def stage_one_ns(transfer: Transfer) -> int:
     """How long the transfer would take if nothing were lost."""
-    session = transfer.session
-    return int(_bearer_times(transfer, np.ceil(np.arange(session.packets) * session.release_ns))[-1])
+    return int(_bearer_times(transfer, np.ceil(transfer.session.all_released_ns()))[-1])
 
 
 def cut_set_ns(transfer: Transfer, parts: list[int]) -> int:

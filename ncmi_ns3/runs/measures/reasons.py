@@ -9,6 +9,13 @@ from ncmi_ns3.runs.measures.wifi_meter import WifiMeter
 from ncmi_ns3.sim.apps.record import NOT_YET, DeviceLog
 from ncmi_ns3.sim.apps.transfer import Transfer
 
+#: Of a device that did as ``stream.drop_late`` asks. That is a result, and nothing to warn of.
+DROPPED = "it dropped packets that were past their time"
+
+
+def only_dropped(transfer: Transfer, log: DeviceLog) -> bool:
+    return transfer.session.drop_late and log.stayed and log.packets_decoded > 0
+
 
 def reason(transfer: Transfer, meter: WifiMeter, log: DeviceLog) -> str | None:
     """Why a device did not finish: what kept each of its two links from serving it."""
@@ -16,6 +23,8 @@ def reason(transfer: Transfer, meter: WifiMeter, log: DeviceLog) -> str | None:
         return None
     if log.left_ns != NOT_YET:
         return "it left"
+    if only_dropped(transfer, log):
+        return DROPPED
     if transfer.plan:
         return _from_operator(transfer, log)
     helpers = [

@@ -4,6 +4,7 @@ import ipaddress
 from collections.abc import Sequence
 from typing import Any
 
+from ncmi_ns3.playback.viewing import MEASURES, Viewing
 from ncmi_ns3.protocol.node import Link
 from ncmi_ns3.protocol.session import MS
 from ncmi_ns3.protocol.wire import Kind
@@ -55,14 +56,20 @@ def summary_row(
         "energy_fairness": _jain(
             [device["wifi_energy_j"] + device["cellular_energy_j"] for device in devices]
         ),
+        **_of_viewers([row for row, log in zip(devices, logs, strict=True) if log.stayed]),
     }
     return _tidy(row, COLUMNS)
 
 
 def device_row(
-    transfer: Transfer, meter: WifiMeter, log: DeviceLog, position_m: Sequence[float], joules: Row
+    transfer: Transfer,
+    meter: WifiMeter,
+    log: DeviceLog,
+    position_m: Sequence[float],
+    joules: Row,
+    viewing: Viewing | None,
 ) -> Row:
-    record, links, index = transfer.record, transfer.links, log.node
+    record, links, session, index = transfer.record, transfer.links, transfer.session, log.node
     row = {
         "device": index,
         "x_m": position_m[0],
@@ -82,11 +89,15 @@ def device_row(
         "uplink_delivered": record.source.statuses[index],
         "wifi_repairs": log.count(Link.WIFI, *_REPAIRS),
         "useless_receptions": log.useless,
-        "group": index // transfer.session.group_size,
+        "group": index // session.group_size,
         "wifi_part": meter.parts[index],
         "downlink_received": log.downlink_received,
         **joules,
         **measure_delays(record, [log], transfer.settings.stream.deadline_ms),
+        **(viewing.measures(index) if viewing else dict.fromkeys(MEASURES)),
+        "packets_dropped": session.packets - log.packets_decoded
+        if session.drop_late and log.stayed
+        else None,
     }
     return _tidy(row, DEVICE_COLUMNS)
 
@@ -108,6 +119,15 @@ def _means(devices: Sequence[Row], *columns: str) -> Row:
     return {name: sum(device[name] for device in devices) / len(devices) for name in columns}
 
 
+def _of_viewers(stayers: Sequence[Row]) -> Row:
+    row = dict.fromkeys([*MEASURES, "packets_dropped"])
+    if stayers:
+        row |= _means(stayers, *(name for name in MEASURES if stayers[0][name] is not None))
+        if stayers[0]["packets_dropped"] is not None:
+            row["packets_dropped"] = sum(device["packets_dropped"] for device in stayers)
+    return row
+
+
 def _originals(transfer: Transfer) -> int:
     return transfer.record.source.count(Link.CELLULAR, Kind.ORIGINAL)
 
@@ -127,6 +147,7 @@ def _times(transfer: Transfer, meter: WifiMeter) -> Row:
     record = transfer.record
     ends_ns = [log.completed_ns - record.sent_ns[0] for log in record.devices if log.completed_ns != NOT_YET]
     done = len(ends_ns) == len(record.devices)
+    size_bytes = int(transfer.frames.sizes.sum()) if transfer.frames else transfer.session.content_bytes
     has_stage_one, has_limit = done and _originals(transfer), done and not transfer.uses_downlink
     return {
         "completed": done,
@@ -135,7 +156,7 @@ def _times(transfer: Transfer, meter: WifiMeter) -> Row:
         "total_ms": max(ends_ns) / MS if done else None,
         "repair_ms": (max(ends_ns) - limit.stage_one_ns(transfer)) / MS if has_stage_one else None,
         "limit_ms": limit.cut_set_ns(transfer, meter.parts) / MS if has_limit else None,
-        "goodput_mbps": 8e3 * transfer.session.content_bytes / max(ends_ns) if done else None,
+        "goodput_mbps": 8e3 * size_bytes / max(ends_ns) if done else None,
     }
 
 

@@ -31,7 +31,7 @@ def read(key: str, path: Path, parse: Callable[[list[str]], _T]) -> _T:
             raise Fault("not a regular file")
         if status.st_size > MOST_BYTES:
             raise Fault(f"more than {MOST_BYTES:,} bytes")
-        parsed: _T = _parsed(path, parse, _stamp(status))
+        parsed: _T = _parsed(path, parse, stamp(status))
     except OSError as error:
         raise InputError(f"{key} = {str(path)!r}: {error.strerror}") from None
     except Fault as fault:
@@ -44,7 +44,13 @@ def number(text: str) -> float | None:
     return float(text) if _NUMBER.fullmatch(text) else None
 
 
-def _stamp(status: os.stat_result) -> tuple[int, ...]:
+def is_text(head: bytes) -> bool:
+    """Whether a file that begins so may be text."""
+    return "\0" not in head.decode(unicode_encoding(head), "replace").rstrip("\0")
+
+
+def stamp(status: os.stat_result) -> tuple[int, ...]:
+    """Changes when the file does."""
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 

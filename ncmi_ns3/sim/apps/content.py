@@ -2,12 +2,15 @@
 
 import hashlib
 import os
+import tempfile
+import weakref
 from pathlib import Path
 
 import numpy as np
 
 from ncmi_ns3.errors import SimulationError
 from ncmi_ns3.protocol.session import Session
+from ncmi_ns3.scenario.video import movie
 
 _CHUNK_BYTES = 1 << 20
 
@@ -45,6 +48,24 @@ class Content:
         return data
 
 
+class MovieContent(Content):
+    """A video file's coded frames, each padded to whole packets. They wait in a temporary file."""
+
+    def __init__(self, session: Session, path: Path) -> None:
+        super().__init__(session, None, 0)
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115  (it lasts as long as this object)
+        weakref.finalize(self, self._spool.close)
+        with movie.opened(path) as track:
+            for packet, _ in movie.coded_frames(track):
+                self._spool.write(bytes(packet) + bytes(-packet.size % session.packet_bytes))
+        self._spool.flush()
+        if self._spool.tell() != session.content_bytes:
+            raise SimulationError(f"content.video = {str(path)!r}: changed during the run")
+
+    def _bytes(self, start: int, end: int) -> bytes:
+        return os.pread(self._spool.fileno(), end - start, start)
+
+
 class Copy:
     """One device's storage. What it writes must equal the source, which so can serve for reading back."""
 
@@ -61,11 +82,7 @@ class Copy:
         return self._content.read(generation)
 
     def write(self, generation: int, data: bytes) -> None:
-        if data != self._content.read(generation):
-            raise SimulationError(
-                f"device {self._device} decoded generation {generation} to other bytes than the source's; "
-                "did the content change during the run?"
-            )
+        self._compare(generation, data, self._content.read(generation))
         self._written[generation] = True
         self._count += 1
         if self._path is not None:
@@ -76,6 +93,18 @@ class Copy:
                 file.write(data)
             if self._count == len(self._written):
                 partial.replace(self._path)
+
+    def write_packet(self, generation: int, index: int, payload: bytes) -> None:
+        step = self._session.packet_bytes
+        source = self._content.read(generation)[index * step : (index + 1) * step]
+        self._compare(generation, payload, source.ljust(step, b"\0"))
+
+    def _compare(self, generation: int, decoded: bytes, source: bytes) -> None:
+        if decoded != source:
+            raise SimulationError(
+                f"device {self._device} decoded generation {generation} to other bytes than the source's; "
+                "did the content change during the run?"
+            )
 
     def discard(self) -> None:
         """Remove what there is of an unfinished copy."""

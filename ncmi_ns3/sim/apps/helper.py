@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ncmi_ns3.errors import InputError
+from ncmi_ns3.playback.saving import save_videos
 from ncmi_ns3.protocol.session import SECOND
 from ncmi_ns3.protocol.wire import PORT
 from ncmi_ns3.scenario import Scenario, checked_scenario, effects
@@ -152,10 +153,26 @@ class NcmiHelper:
 
     @advising
     def SaveReceived(self, folder: str | os.PathLike[str]) -> None:
-        """Each device that finishes writes what it decoded to ``FOLDER/device-N.bin``."""
+        """Each device that finishes writes what it decoded to ``FOLDER/device-N.bin``.
+
+        Of a video file, ``Simulator.Destroy`` writes what each device showed to ``FOLDER/device-N.mp4``.
+        """
         transfer = self._transfer("SaveReceived")
+        if transfer.frames and not transfer.frames.has_pictures:
+            caution("NcmiHelper.SaveReceived writes nothing, since a frame trace has no pictures")
+            return
+        if transfer.frames and not transfer.received_folder:
+            bridge.at_destroy(lambda: _save_videos(transfer))
         transfer.received_folder = Path(folder)
         transfer.received_folder.mkdir(parents=True, exist_ok=True)
+
+    @advising
+    def GetPlayback(self) -> list[dict[str, float | None]]:
+        """For each device, what it has shown of ``content.video``. Call it between Run and Destroy."""
+        viewing = self._transfer("GetPlayback").viewing()
+        if viewing is None:
+            raise InputError("NcmiHelper.GetPlayback: the scenario has no content.video")
+        return [viewing.measures(device) for device in range(len(viewing.shown))]
 
     def _forget(self) -> None:
         self._installed = None
@@ -169,6 +186,12 @@ class NcmiHelper:
 def transfer_of(helper: NcmiHelper) -> Transfer:
     """For the package's own runs, which measure more than the helper shows."""
     return helper._transfer("Install")
+
+
+def _save_videos(transfer: Transfer) -> None:
+    began = "record" in vars(transfer) and transfer.record.sent_ns
+    if began and transfer.received_folder and (viewing := transfer.viewing()):
+        save_videos(viewing, transfer.received_folder)
 
 
 def _hand_over(application: Any, node: Any) -> Any:

@@ -4,6 +4,9 @@ from array import array
 from collections.abc import Callable
 from typing import TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ncmi_ns3.coding.masks import members
 from ncmi_ns3.protocol.node import Link, Observer
 from ncmi_ns3.protocol.session import BASE, Session
@@ -33,8 +36,8 @@ class Record:
         self.devices = [DeviceLog(self, device) for device in range(session.devices)]
 
     def release_ns(self, packet: int) -> float:
-        period_ns = self.session.release_ns
-        return self.sent_ns[0] + packet * period_ns if period_ns else self.sent_ns[packet]
+        session = self.session
+        return self.sent_ns[0] + session.released_ns(packet) if session.live else self.sent_ns[packet]
 
 
 class NodeLog(Observer):
@@ -92,7 +95,7 @@ class NodeLog(Observer):
             events.write(f"{now // 10**9}.{now % 10**9:09},{self.node},{rest}\n")
 
     def _packet(self, generation: int, index: int) -> int:
-        return generation * self._record.session.generation + index
+        return self._record.session.first(generation) + index
 
 
 class SourceLog(NodeLog):
@@ -111,7 +114,7 @@ class DeviceLog(NodeLog):
     def __init__(self, record: Record, node: int) -> None:
         super().__init__(record, node)
         packets = record.session.packets
-        self._generation = record.session.generation
+        self._first = record.session.first
         #: Per packet: whether it came in stage one, and when it was decoded.
         self.got_original = bytearray(packets)
         self.decoded_ns = array("q", [NOT_YET]) * packets
@@ -123,6 +126,11 @@ class DeviceLog(NodeLog):
     def stayed(self) -> bool:
         """Until it had everything, or to the end."""
         return self.left_ns == NOT_YET or self.completed_ns != NOT_YET
+
+    def elapsed_ns(self) -> NDArray[np.float64]:
+        """From the first packet's sending until each was decoded; infinite for never."""
+        decoded_ns, sent_ns = np.frombuffer(self.decoded_ns, np.int64), self._record.sent_ns
+        return np.where(decoded_ns == NOT_YET, np.inf, decoded_ns - (sent_ns[0] if sent_ns else 0))
 
     def received(self, now: int, message: Message, length: int, useful: bool | None) -> None:
         if message.sender != BASE:
@@ -138,14 +146,14 @@ class DeviceLog(NodeLog):
             link = Link.CELLULAR
             self.mbms_received += 1
         if type(message) is Original and link is Link.CELLULAR:
-            self.got_original[message.generation * self._generation + message.index] = True
+            self.got_original[self._first(message.generation) + message.index] = True
         elif useful is False:
             self.useless += 1
         if self._record.events:
             self._write_datagram(now, "receive", link, message, length, useful)
 
     def decoded(self, now: int, generation: int, packets: int) -> None:
-        record, first = self._record, generation * self._generation
+        record, first = self._record, self._first(generation)
         for index in members(packets) if packets & (packets - 1) else (packets.bit_length() - 1,):
             self.decoded_ns[first + index] = now
             self.packets_decoded += 1

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TextIO
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncmi_ns3.coding.native import NativeDecoder
+from ncmi_ns3.playback.viewing import Viewing
 from ncmi_ns3.protocol import wire
 from ncmi_ns3.protocol.base_station import BaseStation
 from ncmi_ns3.protocol.device import Device
@@ -22,12 +23,14 @@ from ncmi_ns3.protocol.genie.device import GenieDevice
 from ncmi_ns3.protocol.node import Node, Setup
 from ncmi_ns3.protocol.operator.base_station import OperatorBaseStation
 from ncmi_ns3.protocol.operator.device import OperatorDevice
-from ncmi_ns3.protocol.session import MS, SECOND, Session, derive_seed
+from ncmi_ns3.protocol.session import MS, NEVER, SECOND, Session, derive_seed
+from ncmi_ns3.protocol.timetable import Timetable
 from ncmi_ns3.scenario import sections
 from ncmi_ns3.scenario.content_file import content_file_bytes
+from ncmi_ns3.scenario.video import Frames, read_frames
 from ncmi_ns3.schemes import Scheme
 from ncmi_ns3.sim.apps.baselines import plan_of
-from ncmi_ns3.sim.apps.content import Content, Copy
+from ncmi_ns3.sim.apps.content import Content, Copy, MovieContent
 from ncmi_ns3.sim.apps.record import DeviceLog, Record
 from ncmi_ns3.sim.radio import blocks
 from ncmi_ns3.sim.radio.wifi_links import TrueLinks
@@ -83,7 +86,23 @@ class Transfer:
         self.endpoints: list[Any] = []
 
     @cached_property
+    def frames(self) -> Frames | None:
+        """If the content is a video."""
+        return read_frames(path) if (path := self.settings.content.video) else None
+
+    @cached_property
     def session(self) -> Session:
+        session = self._session_of_equal_generations()
+        if self.frames is None:
+            return session
+        allowance = session.allowance((self.plan.overhead or 0) if self.plan else None)
+        sizes = session.packet_bytes, session.generation
+        timetable = Timetable.of(self.frames, *sizes, session.deadline_ns, allowance)
+        return replace(
+            session, content_bytes=timetable.firsts[-1] * session.packet_bytes, timetable=timetable
+        )
+
+    def _session_of_equal_generations(self) -> Session:
         settings, wifi = self.settings, self.links.wifi[0]
         content, repair, stream = settings.content, settings.repair, settings.stream
         repair_bytes = wire.repair_bytes(content.packet_bytes, content.generation) + wire.IP_UDP_BYTES
@@ -114,10 +133,14 @@ class Transfer:
             # It waits for the next period, and then for its place in that.
             bearer_wait_ns=core_ns + 2 * MS * (settings.cellular.scheduling_period_ms or 0),
             uplink_wait_ns=core_ns + MS * (settings.uplink.request_period_ms or 0),
+            deadline_ns=NEVER if stream.deadline_ms is None else round(stream.deadline_ms * MS),
+            drop_late=stream.drop_late,
         )
 
     @cached_property
     def content(self) -> Content:
+        if (path := self.settings.content.video) and self.frames and self.frames.has_pictures:
+            return MovieContent(self.session, path)
         return Content(self.session, self.settings.content.file, seed_of_stream(self.stream, "content"))
 
     @cached_property
@@ -149,9 +172,20 @@ class Transfer:
     def devices(self) -> list[Device]:
         return [self._device(log) for log in self.record.devices]
 
+    def viewing(self) -> Viewing | None:
+        """What the devices have shown so far, if the content is a video."""
+        path, session = self.settings.content.video, self.session
+        if path is None or self.frames is None:
+            return None
+        for device in self.devices:
+            device.store_remains()
+        decoded_ns = (log.elapsed_ns() for log in self.record.devices)
+        return Viewing.of(path, self.frames, session.packet_bytes, decoded_ns, session.deadline_ns)
+
     def _device(self, log: DeviceLog) -> Device:
         index, source = log.node, self.source
-        path = self.received_folder and self.received_folder / f"device-{index}.bin"
+        folder = None if self.frames else self.received_folder
+        path = folder and folder / f"device-{index}.bin"
         copy = Copy(self.session, self.content, index, path)
         bridge.at_destroy(copy.discard)
         selfish = index in self.settings.devices.selfish

@@ -1,0 +1,78 @@
+"""What a run's folder has for a video: its frames, each scheme's generations and freezes, and stills."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ncmi_ns3.playback.saving import save_stills
+from ncmi_ns3.playback.viewing import Viewing
+from ncmi_ns3.protocol.session import MS, Session
+from ncmi_ns3.runs.csvfile import write_csv
+from ncmi_ns3.runs.trial import Trial
+from ncmi_ns3.scenario.video import NO_FRAME, Frames
+
+_FRAME_COLUMNS = ("frame", "picture", "bytes", "packets", "release_ms", "play_ms", "needs", "also_needs")
+
+
+def write_video_files(folder: Path, trials: Mapping[str, Trial]) -> dict[str, Any] | None:
+    """Returns the manifest's ``video``, which is None for other content."""
+    viewings = {scheme: trial.viewing for scheme, trial in trials.items() if trial.viewing}
+    if not viewings:
+        return None
+    for scheme, viewing in viewings.items():
+        _write_generations(folder / scheme / "generations.csv", trials[scheme].session)
+        _write_freezes(folder / scheme / "freezes.csv", viewing)
+    frames = viewing.frames
+    _write_frames(folder / "frames.csv", frames, trials[scheme].session.packet_bytes)
+    return {
+        "name": viewing.path.name,
+        "frames": len(frames),
+        "bytes": int(frames.sizes.sum()),
+        "duration_ms": int(frames.screen_ns[-1]) / MS,
+        "has_pictures": frames.has_pictures,
+        "worst": _write_stills(folder, trials, viewings),
+    }
+
+
+def _write_frames(path: Path, frames: Frames, packet_bytes: int) -> None:
+    counts = np.diff(frames.firsts(packet_bytes))
+    times_ms = frames.released_ns / MS, frames.played_ns / MS
+    needs = ([None if frame == NO_FRAME else frame for frame in column] for column in frames.needs.T)
+    rows = zip(range(len(frames)), frames.picture, frames.sizes, counts, *times_ms, *needs, strict=True)
+    write_csv(path, _FRAME_COLUMNS, (dict(zip(_FRAME_COLUMNS, row, strict=True)) for row in rows))
+
+
+def _write_generations(path: Path, session: Session) -> None:
+    rows = ({"generation": n, "packets": session.size(n)} for n in range(session.generations))
+    write_csv(path, ("generation", "packets"), rows)
+
+
+def _write_freezes(path: Path, viewing: Viewing) -> None:
+    columns, screen_ns = ("device", "picture", "pictures", "start_ms", "length_ms"), viewing.frames.screen_ns
+    rows = (
+        (device, start, end - start, screen_ns[start] / MS, (screen_ns[end] - screen_ns[start]) / MS)
+        for device in range(len(viewing.shown))
+        for start, end in viewing.freezes(device)
+    )
+    write_csv(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))
+
+
+def _write_stills(
+    folder: Path, trials: Mapping[str, Trial], viewings: Mapping[str, Viewing]
+) -> dict[str, Any] | None:
+    """Of the moment at which the screen of a device that stayed was furthest from the source."""
+    moments = [
+        (damage.worst, device, damage.worst_picture, scheme)
+        for scheme, viewing in viewings.items()
+        for device, damage in enumerate(viewing.damage or ())
+        if damage.worst and trials[scheme].stayed[device]
+    ]
+    if not moments:
+        return None
+    _, device, picture, worst = max(moments, key=lambda moment: moment[0])
+    wanted = {folder / name / "still.png": it.on_screen(device, picture) for name, it in viewings.items()}
+    save_stills(viewings[worst], wanted | {folder / "still.png": picture})
+    time_ms = int(viewings[worst].frames.screen_ns[picture]) / MS
+    return {"scheme": worst, "device": device, "picture": picture, "time_ms": time_ms}

@@ -1,0 +1,46 @@
+"""Clips and traces that the tests make themselves, and what the ffmpeg command says of them."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+
+#: I P B B P B B in decoding order, whatever the pictures are.
+FIXED = "keyint=7:min-keyint=7:scenecut=0:bframes=2:b-adapt=0:b-pyramid=none"
+PYRAMID = "keyint=12:min-keyint=12:scenecut=0:bframes=3:b-adapt=0"
+
+
+def ffmpeg(*arguments):
+    if not shutil.which("ffmpeg"):
+        pytest.skip("ffmpeg is missing")
+    command = ["ffmpeg", "-nostdin", "-hide_banner", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True)
+
+
+def make_clip(path, frames=21, structure=FIXED, *, hevc=False, sound=False, options=()):
+    inputs = ["-f", "lavfi", "-i", "testsrc2=size=96x64:rate=25", *["-f", "lavfi", "-i", "sine"] * sound]
+    codec = ["libx265", "-x265-params"] if hevc else ["libx264", "-x264-params"]
+    ffmpeg(*inputs, "-frames:v", frames, "-shortest", "-c:v", *codec, structure, *options, path)
+    return path
+
+
+def checksums(path):
+    """Of each picture, in playing order."""
+    listing = ffmpeg("-i", path, "-an", "-vsync", "passthrough", "-f", "framemd5", "-").stdout
+    return [line.split()[-1] for line in listing.splitlines() if not line.startswith("#")]
+
+
+def psnr_db(path, source):
+    """Picture against picture, however each file's clock ticks."""
+    graph = "[0:v]settb=1,setpts=N[a];[1:v]settb=1,setpts=N[b];[a][b]psnr"
+    log = ffmpeg("-i", path, "-i", source, "-lavfi", graph, "-an", "-f", "null", "-").stderr
+    return float(re.search(r"average:(\S+)", log)[1])
+
+
+def make_trace(path, types, sizes=None, interval_s=0.04):
+    """``sizes`` has the bytes of each type of frame."""
+    sizes = sizes or {"I": 3000, "P": 2000, "B": 1000}
+    rows = (f"{n + 1}\t{kind}\t{sizes[kind]}\t1\t{n * interval_s:.3f}\n" for n, kind in enumerate(types))
+    path.write_text("".join(rows))
+    return path
