@@ -28,7 +28,7 @@ def make_session(content_bytes=200, packet_bytes=8, generation=8, devices=3, see
 
 class Memory:
     def __init__(self, session, content=None):
-        self.generations = {}
+        self.generations, self.packets = {}, {}
         for generation in range(session.generations if content else 0):
             self.generations[generation] = content[slice(*session.byte_range(generation))]
 
@@ -38,6 +38,9 @@ class Memory:
     def write(self, generation, data):
         assert generation not in self.generations
         self.generations[generation] = data
+
+    def write_packet(self, generation, index, payload):
+        self.packets[generation, index] = payload
 
     def joined(self):
         return b"".join(data for _, data in sorted(self.generations.items()))

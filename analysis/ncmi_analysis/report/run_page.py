@@ -112,7 +112,8 @@ def _headline(run: Run) -> str:
 
 def _ranking(run: Run, title: str, share: str, *, ascending: bool) -> str:
     rows = run.summary.dropna(subset=share).sort_values(share, ascending=ascending, kind="stable")
-    return f"{title}: {', '.join(f'{row[share]:.1%} under {row.scheme}' for _, row in rows.iterrows())}."
+    alike = rows.groupby(rows[share].map("{:.1%}".format), sort=False)["scheme"]
+    return f"{title}: " + "; ".join(f"{value} under {', '.join(names)}" for value, names in alike) + "."
 
 
 def _facts(run: Run) -> dict[str, str]:

@@ -13,6 +13,8 @@ from ncmi_ns3.scenario.video.frames import Frames, Integers, Role, check_count, 
 
 _ROLES = {"I": Role.OPEN_KEY, "H": Role.OPEN_KEY, "P": Role.REFERENCE, "B": Role.DISPOSABLE}
 _LATEST_S = 4e9
+# Not 1.000, which may be a thousand.
+_WHOLE = re.compile(r"\+?\d+(\.00?)?")
 
 
 def parse(lines: list[str]) -> Frames:
@@ -70,7 +72,7 @@ def _rows(lines: list[str]) -> Iterator[tuple[int, Role, int, int]]:
         kind, size, time_s = fields[1].upper(), number(fields[2]), number(fields[4].replace(",", "."))
         if kind not in _ROLES:
             raise Fault(f"the type is {fields[1]!r:.20}; expected I, H, P or B", row)
-        if size is None or size % 1 or not 1 <= size <= MOST_CONTENT_BYTES:
+        if size is None or not _WHOLE.fullmatch(fields[2]) or not 1 <= size <= MOST_CONTENT_BYTES:
             raise Fault(f"the size is {fields[2]!r:.20}; expected 1 to {MOST_CONTENT_BYTES:,} bytes", row)
         if time_s is None or not 0 <= time_s <= _LATEST_S:
             raise Fault(f"the time is {fields[4]!r:.20}; expected seconds, from 0", row)

@@ -169,8 +169,10 @@ class NcmiHelper:
     @advising
     def GetPlayback(self) -> list[dict[str, float | None]]:
         """For each device, what it has shown of ``content.video``. Call it between Run and Destroy."""
-        viewing = self._transfer("GetPlayback").viewing()
-        if viewing is None:
+        transfer = self._transfer("GetPlayback")
+        if not transfer.endpoints:
+            raise InputError("NcmiHelper.GetPlayback: no device has started; call Simulator.Run first")
+        if (viewing := transfer.viewing()) is None:
             raise InputError("NcmiHelper.GetPlayback: the scenario has no content.video")
         return [viewing.measures(device) for device in range(len(viewing.shown))]
 
@@ -189,8 +191,7 @@ def transfer_of(helper: NcmiHelper) -> Transfer:
 
 
 def _save_videos(transfer: Transfer) -> None:
-    began = "record" in vars(transfer) and transfer.record.sent_ns
-    if began and transfer.received_folder and (viewing := transfer.viewing()):
+    if transfer.endpoints and transfer.received_folder and (viewing := transfer.viewing()):
         save_videos(viewing, transfer.received_folder)
 
 
