@@ -28,7 +28,7 @@ def measure() -> list[tuple[str, str, str, float]]:
     one, two = _time_sweeps()
     memory = _memory_bytes()
     return [
-        ("A sweep of 400 runs on two workers", "one worker", "≥ 1.7× as fast", one / two),
+        ("A sweep of 400 runs on two workers", "one worker", "≥ 1.8× as fast", one / two),
         (
             "A worker's peak memory over 1,000 runs",
             "its first 100",
