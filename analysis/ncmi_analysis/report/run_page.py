@@ -199,7 +199,7 @@ def _video(run: Run) -> list[Section]:
             f"{worst['scheme']} it was further from the source than any other screen at any time. "
             "Each scheme's folder has the whole videos in received/."
         )
-        stills = render("stills", "The worst moment under each scheme", panels, layout)
+        stills = Plot("stills", "The worst moment under each scheme", panels, layout)
         sections.append(Section("The worst moment", text, [stills]))
     return sections
 
