@@ -14,11 +14,11 @@ from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.scenario.recordings.movements import read_tracks
 from ncmi_ns3.scenario.sections import PHONE_HEIGHT_M, Devices
 from ncmi_ns3.schemes import find_scheme
-from ncmi_ns3.sim.apps.baselines import needs_uplink
+from ncmi_ns3.sim.apps.baselines import needs_downlink, needs_uplink
 from ncmi_ns3.sim.radio.embms import EmbmsHelper
 from ncmi_ns3.sim.radio.wifi import install_ad_hoc
 from ncmi_ns3.sim.radio.wifi_links import erase_by_sender
-from ncmi_ns3.sim.runtime import bridge
+from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.bridge import listed
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
@@ -29,6 +29,8 @@ _WIFI_NETWORK = ipaddress.IPv4Network("10.2.0.0/16")
 _CELL, _WIFI, _WIFI_LOSS, _WALKS, _BACKGROUND, _INTERNET = (100_000 * n for n in range(1, 7))
 _EACH_GROUP = 1_000_000
 _BACKGROUND_PORT, _BACKGROUND_BYTES = 9, 1000
+# Reports on a downlink that carries nothing change no result, and are half of what LTE costs to simulate.
+_IDLE_DOWNLINK = {"ns3::LteUePhy::DownlinkCqiPeriodicity": "1000000s"}
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ def build(scenario: Scenario, scheme: str = "batch") -> Topology:
             sender = _bursts(wifi.background_mbps / strangers, _BACKGROUND + 2 * index)
             native.InstallSender(device.GetNode(), sender, int(network.broadcast_address), _BACKGROUND_PORT)
     with_uplink = needs_uplink(find_scheme(scheme), scenario.fec, scenario.repair)
-    uplink = embms.InstallUplink() if with_uplink else None
+    idle = {} if needs_downlink(find_scheme(scheme), scenario.fec) else attributes.unless_held(_IDLE_DOWNLINK)
+    with attributes.defaults(idle):
+        uplink = embms.InstallUplink() if with_uplink else None
     embms.AssignStreams(_CELL)
 
     if isinstance(wifi.loss, tuple):

@@ -50,9 +50,8 @@ class Adaptive(Scheme):
 
 def _gain(group: Group, sender: int, needs: dict[int, int]) -> float:
     """The need that one mix from this sender is expected to meet."""
-    return sum(
-        need * group.delivery(sender, device) for device, need in needs.items() if group.helps(sender, device)
-    )
+    helps, delivery = group.helps, group.links.delivery
+    return sum([need * delivery(sender, device) for device, need in needs.items() if helps(sender, device)])
 
 
 def _well_linked(group: Group, needs: dict[int, int]) -> list[int]:
@@ -60,6 +59,7 @@ def _well_linked(group: Group, needs: dict[int, int]) -> list[int]:
         return group.helpers()
     quality = {}
     for sender in heapq.nlargest(_CANDIDATES_OVER_POOR_LINKS, group.helpers(), key=group.rank):
-        helped = sum(need for device, need in needs.items() if group.helps(sender, device))
-        quality[sender] = _gain(group, sender, needs) / helped
-    return [sender for sender in quality if quality[sender] >= _AS_GOOD * max(quality.values())]
+        helped = {device: need for device, need in needs.items() if group.helps(sender, device)}
+        quality[sender] = _gain(group, sender, helped) / sum(helped.values())
+    least = _AS_GOOD * max(quality.values(), default=0)
+    return [sender for sender in quality if quality[sender] >= least]

@@ -32,6 +32,10 @@ class Links:
         """The senders of which nearly every frame reaches the device, and the device itself."""
         return EVERYONE
 
+    def reached(self, sender: int) -> int:
+        """The devices for which this sender is ``strong``."""
+        return EVERYONE
+
     def usable(self, device: int) -> int:
         """The senders on which the device can count for its repairs, and the device itself."""
         return self.audible(device)
@@ -74,6 +78,9 @@ class MatrixLinks(Links):
 
     def usable(self, device: int) -> int:
         return self._usable[device]
+
+    def reached(self, sender: int) -> int:
+        return mask_of(device for device, senders in enumerate(self._strong) if senders >> sender & 1)
 
     def parts(self) -> list[int]:
         """For each device, the lowest device that a chain of links joins it to, whichever way they point."""

@@ -1,13 +1,18 @@
 """Schemes are written for a room in which every sender reaches every device. This finds such rooms."""
 
+import functools
+
 from ncmi_ns3.coding.masks import mask_of, members
 from ncmi_ns3.schemes.group import Group
+
+# Every device of a group asks about the same few sets in turn.
+_mask = functools.lru_cache(256)(mask_of)
 
 
 class Neighbourhoods:
     def __init__(self, group: Group) -> None:
         self._group = group
-        self._senders = mask_of(group.senders)
+        self._senders = _mask(group.senders)
         #: For each device in need, the senders that count as reaching it.
         self.serving = {device: self._serving(device) for device, unseen in group.unseen.items() if unseen}
 
@@ -16,20 +21,19 @@ class Neighbourhoods:
 
         Only ``free`` devices may send, and only ``undisturbed`` ones can receive. None if nobody is in need.
         """
-        group, links = self._group, self._group.links
-        devices, senders, needy = 0, self._senders & free, False
-        for device in group.missing:
-            serving = self.serving.get(device)
-            reached = (links.strong(device) if serving is None else serving) >> sender & 1
-            if device == sender or (reached and undisturbed >> device & 1):
+        group, own = self._group, 1 << sender
+        present, senders, needy = _mask(tuple(group.missing)), self._senders & free, False
+        open_to = undisturbed | own
+        devices = present & (group.links.reached(sender) & undisturbed | own)
+        for device, serving in self.serving.items():
+            if (serving & own or device == sender) and open_to >> device & 1:
                 devices |= 1 << device
-                if serving is not None:
-                    senders &= serving
-                    needy = True
+                senders &= serving
+                needy = True
         senders &= devices
         if not needy:
             return None
-        whole = senders == self._senders and devices.bit_count() == len(group.missing)
+        whole = senders == self._senders and devices == present
         return group if whole else group.within(devices, senders)
 
     def _serving(self, device: int) -> int:

@@ -28,8 +28,9 @@ class Backoff:
 
     def avoided(self, now: int) -> int:
         """The devices to leave alone."""
-        if self._until:
-            self._until = {device: until for device, until in self._until.items() if until > now}
+        if not self._until:
+            return 0
+        self._until = {device: until for device, until in self._until.items() if until > now}
         return mask_of(self._until)
 
     @property
@@ -45,6 +46,8 @@ class Backoff:
         device, session = status.sender, self._session
         gained = status.gained - self._gained.get(device, 0)
         self._gained[device] = status.gained
+        if not (device in self._sent or self._failures.get(device)):
+            return
         sent = self._sent.get(device, Counter())
         in_vain = sum(count for generation, count in sent.items() if generation in status.holdings)
         frame_ns = max(session.wifi_packet_ns, session.slot_ns)

@@ -121,8 +121,9 @@ class FeedbackDevice(Device):
         self._uplink_beat.due = self._wifi_beat.due = self._contest.due = self.deadline = NEVER
 
     def _set_deadline(self) -> None:
-        timers = self._uplink_beat.due, self._wifi_beat.due, self._contest.due
-        self.deadline = min(*timers, self._turn_due, self._next_look)
+        self.deadline = min(
+            self._uplink_beat.due, self._wifi_beat.due, self._contest.due, self._turn_due, self._next_look
+        )
 
     # What it hears.
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ncmi_ns3.coding.masks import members
+from ncmi_ns3.coding.masks import mask_of, members
 from ncmi_ns3.protocol.wire import Status
 from ncmi_ns3.schemes.links import EVERYONE, Links
 
@@ -30,6 +30,11 @@ class ReportedLinks(Links):
         self._cut: dict[int, int] = {}
         #: Devices to which WiFi brings nothing, whomever they hear: a status may cross where no repair does.
         self.stranded = 0
+        # The answers, which are asked for far more often than they change.
+        self._flawless: dict[int, int] = {}
+        self._strong: dict[int, int] = {}
+        self._audible: dict[int, int] = {}
+        self._reached: dict[int, int] = {}
 
     def note_frames(self, sender: int, frames: int) -> None:
         """So many WiFi frames of this sender are known of."""
@@ -48,28 +53,42 @@ class ReportedLinks(Links):
         )
         if self._inward.get(status.sender) != inward:
             self._inward[status.sender] = inward
-            self.version += 1
+            self._update(status.sender)
 
     def cut(self, sender: int, devices: int) -> None:
         """From now on, act as if the sender did not reach these devices, and no others."""
-        cut = dict.fromkeys(members(devices), 1 << sender)
-        if cut != self._cut:
-            self._cut = cut
-            self.version += 1
+        if devices or self._cut:
+            before, self._cut = self._cut, dict.fromkeys(members(devices), 1 << sender)
+            for device, _ in before.items() ^ self._cut.items():
+                self._update(device)
 
     def delivery(self, sender: int, device: int) -> float:
-        if self.strong(device) >> sender & 1:
-            return _FLAWLESS if self.flawless(device) >> sender & 1 else _STRONG
-        return _WEAK * (self.audible(device) >> sender & 1)
+        if self._strong.get(device, EVERYONE) >> sender & 1:
+            return _FLAWLESS if self._flawless.get(device, EVERYONE) >> sender & 1 else _STRONG
+        return _WEAK * (self._audible[device] >> sender & 1)
 
     def strong(self, device: int) -> int:
-        return self._inward.get(device, _UNKNOWN).strong & ~self._cut.get(device, 0)
+        return self._strong.get(device, EVERYONE)
 
     def audible(self, device: int) -> int:
-        return self._inward.get(device, _UNKNOWN).audible & ~self._cut.get(device, 0)
+        return self._audible.get(device, EVERYONE)
 
     def usable(self, device: int) -> int:
         return 1 << device if self.stranded >> device & 1 else self.audible(device)
 
     def flawless(self, device: int) -> int:
-        return self._inward.get(device, _UNKNOWN).flawless & ~self._cut.get(device, 0)
+        return self._flawless.get(device, EVERYONE)
+
+    def reached(self, sender: int) -> int:
+        if sender not in self._reached:
+            missed = (device for device, senders in self._strong.items() if not senders >> sender & 1)
+            self._reached[sender] = ~mask_of(missed)
+        return self._reached[sender]
+
+    def _update(self, device: int) -> None:
+        self.version += 1
+        inward, kept = self._inward.get(device, _UNKNOWN), ~self._cut.get(device, 0)
+        self._flawless[device], self._audible[device] = inward.flawless & kept, inward.audible & kept
+        strong = self._strong[device] = inward.strong & kept
+        for sender, devices in self._reached.items():
+            self._reached[sender] = devices & ~(1 << device) | (strong >> sender & 1) << device

@@ -18,6 +18,11 @@ def needs_uplink(scheme: type[Scheme], fec: Fec, repair: Repair) -> bool:
     return plan.fetching if plan else repair.coordination == "feedback"
 
 
+def needs_downlink(scheme: type[Scheme], fec: Fec) -> bool:
+    plan = plan_of(scheme, fec)
+    return bool(plan and plan.fetching)
+
+
 def check_schemes(scenario: Tables) -> None:
     for name in scenario.schemes:
         check_meaning(find_scheme(name), scenario.cellular, scenario.repair)
