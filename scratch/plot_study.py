@@ -1,4 +1,4 @@
-"""Draw one measure of a sweep. With two swept keys, each value of the first gets a panel.
+"""Draw one measure of a sweep against its last key, with a panel for each value of the others.
 
 python scratch/plot_study.py FOLDER MEASURE PICTURE.png [--log]
 """
@@ -18,16 +18,24 @@ parser.add_argument("--log", action="store_true", help="logarithmic axes")
 arguments = parser.parse_args()
 
 sweep = load_sweep(arguments.folder)
-key = sweep.keys[0]
-panels = [{key: value} for value in sweep.results[key].unique()] if len(sweep.keys) == 2 else [{}]
-figure = Figure(figsize=(7.5, 3.6), layout="constrained")
-for ax, at in zip(figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], panels, strict=True):
+others = list(sweep.keys[:-1])
+panels = sweep.results[others].drop_duplicates().to_dict("records") or [{}]
+columns = sweep.results[others[-1]].nunique() if others else 1
+rows = -(-len(panels) // columns)
+figure = Figure(figsize=(7.5, 0.9 + 2.6 * rows), layout="constrained")
+axes = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat
+for ax, at in zip(axes, panels, strict=False):
     plot_means(ax, sweep, arguments.measure, at=at)
-    ax.text(0.5, 0.97, str(at.get(key, "")), transform=ax.transAxes, ha="center", va="top", weight="bold")
+    legend = ax.get_legend()
+    legend.remove()
+    ax.set_title(", ".join(f"{key.split('.')[-1]} = {value}" for key, value in at.items()), size="medium")
     if arguments.log:
         ax.set(xscale="log", yscale="log")
         for axis, steps in ((ax.xaxis, (1, 2, 5)), (ax.yaxis, (1, 1.5, 2, 3, 4, 6, 8))):
             axis.set_major_locator(LogLocator(subs=steps))
             axis.set_major_formatter("{x:g}")
         ax.minorticks_off()
+    ax.label_outer()
+names = [text.get_text() for text in legend.texts]
+figure.legend(legend.legend_handles, names, loc="outside upper center", ncols=4, frameon=False)
 figure.savefig(arguments.picture, dpi=110)

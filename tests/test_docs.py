@@ -64,7 +64,10 @@ def test_snippets_run(page, shell):
                 assert shell(line) == 0, line
 
 
-def test_toml_snippets_are_scenarios():
+def test_toml_snippets_are_scenarios(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "drive.csv").write_text("0 10\n200 12\n")
+    (tmp_path / "walk.tcl").write_text("".join(f"$node_({n}) set {x}_ 1\n" for n in range(3) for x in "XY"))
     tables = [tomllib.loads(text) for page in PAGES for _, text in blocks(page, "toml")]
     assert [Scenario(**table) for table in tables if "project" not in table]
 

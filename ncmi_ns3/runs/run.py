@@ -123,7 +123,6 @@ def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:
         "port": wire.PORT,
         "traces": traces,
         "slot_ms": session.slot_ns // MS or None,
-        "start_s": start_ns(scenario) / SECOND,
         "content": {
             "sha256": trial.content_sha256(),
             "bytes": session.content_bytes,
@@ -133,4 +132,5 @@ def _manifest(scenario: Scenario, trial: Trial, traces: bool) -> dict[str, Any]:
             "name": file and file.name,
         },
         "addresses": trial.addresses,
+        "start_s": start_ns(scenario) / SECOND,
     }

@@ -13,7 +13,7 @@
 #include "apps/endpoint.h"
 #include "apps/flows.h"
 #include "radio/bearer.h"
-#include "radio/uplink.h"
+#include "radio/unicast/uplink.h"
 #include "runtime/attributes.h"
 
 #pragma clang optimize on

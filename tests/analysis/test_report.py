@@ -35,8 +35,8 @@ def drawings(page):
 
 def test_a_run_gets_one_self_contained_page_wherever_its_folder_is(run_copy, ncmi):
     assert ncmi("report", run_copy) == (0, f"{run_copy / 'report.html'}\n", "")
-    expected = ["comparison", "topology", "losses", "progress", "timeline", "delays", "airtime", "flows"]
-    assert plot_names(run_copy) == expected
+    expected = "comparison topology links losses progress timeline delays airtime energy flows"
+    assert plot_names(run_copy) == expected.split()
     page = (run_copy / "report.html").read_text()
     total_ms = float(csv_rows(run_copy / "summary.csv")[0]["total_ms"])
     assert f"batch delivered everything in {total_ms:.1f} ms." in page
@@ -103,7 +103,7 @@ def test_a_run_without_traces_gets_the_plots_that_need_none(tmp_path):
     values = {"schemes": ["batch", "instant"], "devices.leaves": [{"device": 1, "at_ms": 20}]}
     folder = simulated(tmp_path / "run", values, traces=False)
     page = write_report(folder).read_text()
-    assert plot_names(folder) == ["comparison", "topology", "airtime"]
+    assert plot_names(folder) == ["comparison", "topology", "airtime", "energy"]
     assert "batch, instant did not complete" in page
     assert "Finishers (ms)" in page
 

@@ -166,8 +166,8 @@ def edited(cell):
 @pytest.mark.parametrize(
     ("name", "unchecked"),
     [
-        ("summary.csv", "scheme|blind_repairs|warnings"),
-        ("batch/devices.csv", "device|[xy]_m|.*_address|reason|wifi_part"),
+        ("summary.csv", "scheme|blind_repairs|warnings|cellular_block_loss|psnr_db"),
+        ("batch/devices.csv", "device|[xy]_m|.*_address|reason|wifi_part|wifi_energy_j|psnr_db"),
     ],
 )
 def test_every_edited_figure_is_named(run_copy, name, unchecked):
@@ -179,6 +179,13 @@ def test_every_edited_figure_is_named(run_copy, name, unchecked):
             assert failure(run_copy).startswith(f"{where}: {column} is ")
 
 
+def test_wifi_energy_beyond_what_the_frames_allow_is_named(run_copy):
+    *others, last = csv_rows(run_copy / "batch/devices.csv")
+    more = {"wifi_energy_j": 1.2 * float(last["wifi_energy_j"])}
+    save_rows(run_copy / "batch/devices.csv", [*others, last | more])
+    assert failure(run_copy).startswith("devices.csv, device 2: wifi_energy_j is ")
+
+
 def test_a_part_that_a_frame_crossed_is_refuted(run_copy):
     *others, last = csv_rows(run_copy / "batch/devices.csv")
     save_rows(run_copy / "batch/devices.csv", [*others, last | {"wifi_part": 2}])
@@ -188,8 +195,8 @@ def test_a_part_that_a_frame_crossed_is_refuted(run_copy):
 def test_it_says_which_figures_it_could_not_recompute(real_run):
     verification = verify(real_run)
     figures = verification.figures.set_index("column")
-    assert figures.index[figures["basis"] == "bounded"].tolist() == ["blind_repairs"]
-    assert "only checked to be possible: blind_repairs." in str(verification)
+    assert set(figures.index[figures["basis"] == "bounded"]) == {"wifi_energy_j", "blind_repairs"}
+    assert "only checked to be possible: wifi_energy_j, blind_repairs." in str(verification)
     assert figures.loc["total_ms", "high"] - figures.loc["total_ms", "low"] == pytest.approx(0.002)
 
 

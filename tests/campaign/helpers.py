@@ -21,6 +21,7 @@ from ncmi_ns3.runs.run import simulate
 from ncmi_ns3.scenario import Scenario
 from ncmi_ns3.schemes import registry
 from tests.campaign.gated import VARIABLE, Gated
+from tests.sim.helpers import heed_ctrl_c
 
 SMALL = Scenario(content={"packets": 8}, devices={"count": 3}, cellular={"loss": 0.4})
 PATIENCE_S = 180
@@ -120,7 +121,9 @@ class Study:
         return self.spawn(command, cwd=self.home, env=self._environment, **pipes)
 
     def spawn(self, command, **options):
-        self._started.append(subprocess.Popen(command, start_new_session=True, **options))
+        self._started.append(
+            subprocess.Popen(command, start_new_session=True, preexec_fn=heed_ctrl_c, **options)
+        )
         return self._started[-1]
 
     def close(self):

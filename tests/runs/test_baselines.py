@@ -151,8 +151,12 @@ def test_one_status_costs_a_promotion_and_a_tail():
     assert reporting["cellular_energy_j"] - silent["cellular_energy_j"] == pytest.approx(12.6, abs=0.1)
 
 
-def test_wifi_energy_is_that_of_ns3s_own_model(tmp_path):
-    scenario = scenario_of({"cellular.loss": 0.5, "wifi.rate_mbps": 2, "devices.count": 3})
+# ns-3's model takes a sender whose frame collides to be listening, and only feedback has collisions.
+@pytest.mark.filterwarnings("ignore::ncmi_ns3.InputWarning")
+@pytest.mark.parametrize(("coordination", "tolerance"), [("genie", 1e-5), ("feedback", 2e-3)])
+def test_wifi_energy_is_that_of_ns3s_own_model(coordination, tolerance, tmp_path):
+    values = {"cellular.loss": 0.5, "wifi.rate_mbps": 2, "devices.count": 3}
+    scenario = scenario_of(values | {"repair.coordination": coordination})
     ours = simulate(scenario, tmp_path / "out", report=False).devices["batch"]
     events = load_run(tmp_path / "out").events("batch").query("link == 'wifi' or event == 'complete'")
     off_s = events.groupby("node")["time_s"].max() + 0.238
@@ -169,8 +173,12 @@ def test_wifi_energy_is_that_of_ns3s_own_model(tmp_path):
         for device, end_s in off_s.sort_values().items():
             ns.Simulator.Stop(ns.Seconds(end_s - ns.Simulator.Now().GetSeconds()))
             ns.Simulator.Run()
-            theirs[device] = models.Get(device).GetTotalEnergyConsumption() - 0.819 * start_ns(scenario) / 1e9
-    assert [row["wifi_energy_j"] for row in ours] == pytest.approx([theirs[n] for n in range(3)], rel=1e-4)
+            theirs[device] = (
+                models.Get(int(device)).GetTotalEnergyConsumption() - 0.819 * start_ns(scenario) / 1e9
+            )
+    assert [row["wifi_energy_j"] for row in ours] == pytest.approx(
+        [theirs[n] for n in range(3)], rel=tolerance
+    )
     assert not math.isclose(
         ours[0]["wifi_energy_j"], 0.819 * (off_s[0] - start_ns(scenario) / 1e9), rel_tol=0.02
     )

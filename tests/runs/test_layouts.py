@@ -40,6 +40,7 @@ def test_the_genie_lets_distant_senders_send_at_once(tmp_path):
 
 
 @COORDINATIONS
+@pytest.mark.filterwarnings("error:.*another WiFi subnet")
 def test_groups_repair_side_by_side_and_the_bearer_sends_what_each_lacks(coordination, tmp_path):
     # The first group lacks packets 0 to 9 as a whole, and the second 10 to 15.
     wants = [[*range(10), 20], [*range(10), 21], [*range(10, 16), 22], [*range(10, 16), 23]]

@@ -1,6 +1,5 @@
 """The run folder, repeatability, and what a run leaves behind."""
 
-import functools
 import json
 import signal
 import subprocess
@@ -13,7 +12,7 @@ from ncmi_ns3 import InputError, Scenario, Scheme, register_scheme, simulate
 from ncmi_ns3.runs.csvfile import write_csv
 from ncmi_ns3.runs.folder import free_name, staged
 from tests.analysis.helpers import csv_rows
-from tests.sim.helpers import files_in, folder_of, python, row_of, scenario_of, tshark
+from tests.sim.helpers import files_in, folder_of, heed_ctrl_c, python, row_of, scenario_of, tshark
 
 BRIEF = {"repair.blind_rounds": 0, "repair.give_up_s": 0.5}
 EVERYTHING_RANDOM = {
@@ -135,10 +134,8 @@ def test_an_exception_stops_the_run_and_keeps_its_traceback(tmp_path):
 
 def test_ctrl_c_leaves_nothing_that_looks_finished(tmp_path):
     command = [sys.executable, "-m", "ncmi_ns3", "run", "--set", "content.packets=100000"]
-    # A shell starts its background jobs with the signal ignored, and their children inherit that.
-    heeding = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heeding
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
     ) as process:
         assert process.stderr.readline() == "Simulating batch\n"
         time.sleep(0.2)

@@ -1,5 +1,6 @@
 import collections
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -49,6 +50,11 @@ def python(*arguments, cwd=None, **environment):
         timeout=300,
         check=False,
     )
+
+
+def heed_ctrl_c():
+    """A shell starts its background jobs with the signal ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def files_in(folder):

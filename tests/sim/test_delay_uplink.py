@@ -25,7 +25,7 @@ def test_a_status_takes_as_long(values):
         ({"devices.distance_m": 1600.0}, 1, True),
         ({"devices.distance_m": 1650.0}, 1, False),
         ({"devices.distance_m": 3000.0, "cellular.other_cells_m": [[4000, 0]]}, 1, True),
-        ({"cellular.snr_db": -20}, 1, False),
+        ({"cellular.snr_db": -5}, 1, True),
     ],
     ids=str,
 )
@@ -33,6 +33,11 @@ def test_capacity_and_coverage_are_the_stacks(values, phones, covered):
     stack, link = (capacity_mbps(values | {"uplink.model": model}, phones) for model in MODELS)
     assert bool(stack) == covered
     assert link == pytest.approx(stack, rel=0.15)
+
+
+def test_a_phone_that_misses_most_grants_is_out_of_range():
+    stack, link = (capacity_mbps({"cellular.snr_db": -11, "uplink.model": model}) for model in MODELS)
+    assert link == 0 < stack < 0.15 * capacity_mbps({"cellular.snr_db": -5})
 
 
 def test_a_lossy_run_completes_and_verifies(tmp_path):

@@ -9,7 +9,7 @@ from ncmi_ns3 import InputError, Scenario
 from ncmi_ns3.errors import InputWarning
 from ncmi_ns3.runs.trial import simulation
 from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, load_ns3
-from ncmi_ns3.sim.radio import uplink
+from ncmi_ns3.sim.radio.unicast import uplink
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
 from tests.sim.helpers import tshark
@@ -72,7 +72,7 @@ def test_the_scripts_own_traffic_is_routed_over_two_hops(ns, tmp_path, name, bea
     )
     glue().InstallSender(script.phones.Get(0), stream, glue().AddressOf(script.wifi.Get(2), False), 9)
     arrivals = bridge.keep(
-        glue().ArrivalTap(script.phones.Get(2), glue().AddressOf(script.wifi.Get(2), False))
+        glue().IpTap(script.phones.Get(2), glue().AddressOf(script.wifi.Get(2), False), True)
     )
     arrivals.capture.Open(str(tmp_path / "own.pcap"), 101)
     assert set(script.run(19)) == ALL

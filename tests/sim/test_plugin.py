@@ -142,8 +142,12 @@ def test_mistakes_are_named():
         net = topology.build(scenario)
         bare, flat = ns.NodeContainer(1), glue().PlaceNode("ns3::ConstantPositionMobilityModel", 0, 0, 0)
         for mistake, message in [
-            (lambda: EmbmsHelper().Install(bare.Get(0), bare), "no mobility model"),
-            (lambda: EmbmsHelper().Install(flat, ns.NodeContainer(flat)), "give it a height"),
+            (lambda: EmbmsHelper().Install(net.mbms.Get(0).GetNode(), bare), "no mobility model"),
+            (
+                lambda: EmbmsHelper().Install(net.mbms.Get(0).GetNode(), ns.NodeContainer(flat)),
+                "give it a height",
+            ),
+            (lambda: EmbmsHelper().Install(flat, ns.NodeContainer(flat)), "is there twice"),
             (lambda: EmbmsHelper().AssignStreams(1), "call Install first"),
             (lambda: net.embms.EnablePcap("/no/such/folder/x"), "cannot be written"),
             (lambda: EmbmsHelper().Install(bare, bare), "expected the base station's Node"),

@@ -88,7 +88,8 @@ def plot_links(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     ax.plot(*places.T, "o", color=INK, markerfacecolor="white", markersize=11 if labelled else 2.5)
     for device, (x, y) in enumerate(places if labelled else ()):
         ax.text(x, y, str(device), ha="center", va="center_baseline", size="small")
-    ax.margins(0.12)
+    ax.update_datalim([places.min(axis=0) - 0.1, places.max(axis=0) + 0.1])
+    ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     if data.empty:

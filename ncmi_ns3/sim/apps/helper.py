@@ -16,7 +16,7 @@ from ncmi_ns3.sim.apps import baselines, readiness
 from ncmi_ns3.sim.apps.transfer import Links, Settings, Transfer
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.embms import Cell
-from ncmi_ns3.sim.radio.uplink import LteUplink
+from ncmi_ns3.sim.radio.unicast.uplink import LteUplink
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.bridge import listed
 from ncmi_ns3.sim.runtime.captures import RAW_IP, capture_wifi, open_capture

@@ -43,8 +43,9 @@ def check_phone(transfer: Transfer, index: int) -> None:
             f"{name} is a WiFi station with no access point on its channel, so it cannot broadcast; "
             "use ns3::AdhocWifiMac"
         )
-    if glue().AddressOf(links.wifi[0], True) not in (0, address_of(wifi, broadcast=True)):
-        script.caution(f"{name} is in another WiFi subnet than device 0, so neither hears the other")
+    first = index - index % transfer.session.group_size
+    if glue().AddressOf(links.wifi[first], True) not in (0, address_of(wifi, broadcast=True)):
+        script.caution(f"{name} is in another WiFi subnet than device {first}, so neither hears the other")
     if wifi.GetMtu() < (
         size := wire.repair_bytes(content.packet_bytes, content.generation) + wire.IP_UDP_BYTES
     ):

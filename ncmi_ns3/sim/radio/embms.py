@@ -8,9 +8,9 @@ from ncmi_ns3.errors import ChannelWarning, InputError
 from ncmi_ns3.scenario import Scenario, checked_scenario
 from ncmi_ns3.sim.radio import routing
 from ncmi_ns3.sim.radio.bearer import install_bearer
-from ncmi_ns3.sim.radio.delay_uplink import DelayUplink
 from ncmi_ns3.sim.radio.site import Site
-from ncmi_ns3.sim.radio.uplink import AnyUplink, LteUplink
+from ncmi_ns3.sim.radio.unicast.delay_uplink import DelayUplink
+from ncmi_ns3.sim.radio.unicast.uplink import AnyUplink, LteUplink
 from ncmi_ns3.sim.runtime import attributes, bridge
 from ncmi_ns3.sim.runtime.captures import RAW_IP, UPPER_PDU, open_capture
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3

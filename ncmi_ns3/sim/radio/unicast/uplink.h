@@ -9,7 +9,7 @@
 #include "ns3/pointer.h"
 #include "ns3/virtual-net-device.h"
 
-#include "channel/propagation.h"
+#include "../channel/propagation.h"
 
 namespace ncmi
 {

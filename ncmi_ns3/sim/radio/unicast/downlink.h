@@ -9,7 +9,7 @@
 #include "ns3/lte-ue-rrc.h"
 #include "ns3/spectrum-propagation-loss-model.h"
 
-#include "channel/multipath.h"
+#include "../channel/multipath.h"
 #include "uplink.h"
 
 namespace ncmi

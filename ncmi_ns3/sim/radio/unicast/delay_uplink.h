@@ -3,7 +3,7 @@
 
 #include "ns3/lte-amc.h"
 
-#include "bearer.h"
+#include "../bearer.h"
 #include "uplink.h"
 
 #include <deque>
@@ -63,7 +63,7 @@ class DelayUplink
     static constexpr uint32_t HEADER_BYTES = 4; // PDCP's and RLC's
     static constexpr uint32_t BUFFER_BYTES = 10240;
     // Below this a phone misses most of its grants.
-    static constexpr double LEAST_DOWNLINK_DB = -12.5;
+    static constexpr double LEAST_DOWNLINK_DB = -9.5;
     // ns-3's scheduler takes Shannon's capacity less the gap for a bit error rate of 0.00005.
     static constexpr double SNR_GAP = 5.53;
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.scenario.sections import Uplink
 from ncmi_ns3.sim.radio.site import Site
-from ncmi_ns3.sim.radio.uplink import AnyUplink
+from ncmi_ns3.sim.radio.unicast.uplink import AnyUplink
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
 

@@ -11,8 +11,8 @@ from ncmi_ns3.protocol.session import MS, SECOND
 from ncmi_ns3.scenario.sections import Uplink
 from ncmi_ns3.sim.radio import blocks, routing
 from ncmi_ns3.sim.radio.channel import propagation
-from ncmi_ns3.sim.radio.downlink import Downlink, Schedule
 from ncmi_ns3.sim.radio.site import Site
+from ncmi_ns3.sim.radio.unicast.downlink import Downlink, Schedule
 from ncmi_ns3.sim.runtime import attributes, bridge, script
 from ncmi_ns3.sim.runtime.loader import glue, load_ns3
 
