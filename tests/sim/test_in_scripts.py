@@ -7,6 +7,7 @@ import pytest
 from ncmi_analysis import read_pcap
 from ncmi_ns3 import InputError, Scenario
 from ncmi_ns3.errors import InputWarning
+from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.runs.trial import simulation
 from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, load_ns3
 from ncmi_ns3.sim.radio.unicast import uplink
@@ -111,8 +112,21 @@ def test_captures_are_whole_after_destroy_though_the_script_holds_the_devices(ns
     assert frames[0] == frames[1] > frames[2] == 0
 
 
+class Radio:
+    """Notes when it goes off, to 20 µs."""
+
+    def __init__(self, phy):
+        self.phy, self.off_s = phy, None
+        bridge.wake_at(190 * MS, self.look)
+
+    def look(self, now):
+        if self.phy.IsStateOff():
+            self.off_s = now / 1e9
+        return NEVER if self.off_s else now + 20_000
+
+
 @pytest.mark.parametrize("values", [{}, GENIE])
-def test_the_bearer_finishes_whenever_the_batteries_run_flat(ns, values):
+def test_the_bearer_finishes_whenever_the_batteries_run_flat(ns, values, tmp_path):
     load_ns3("energy", "wifi")
     # An idle radio draws 0.82 W, so these end before the transfer and all through it.
     for millijoules in [170, *range(200, 290, 10)]:
@@ -120,9 +134,15 @@ def test_the_bearer_finishes_whenever_the_batteries_run_flat(ns, values):
         battery = ns.BasicEnergySourceHelper()
         battery.Set("BasicEnergySourceInitialEnergyJ", ns.DoubleValue(millijoules / 1000))
         ns.WifiRadioEnergyModelHelper().Install(script.wifi, battery.Install(script.phones))
+        radios = [Radio(ns.DynamicCast[ns.WifiNetDevice](it).GetPhy()) for it in bridge.listed(script.wifi)]
+        script.ncmi.EnablePcap(tmp_path / "x")
         assert set(script.run()) == ALL
-        assert ns.DynamicCast[ns.WifiNetDevice](script.wifi.Get(0)).GetPhy().IsStateOff()
         ns.Simulator.Destroy()
+        # ns-3.48 aborts if a radio goes off while it sends. Only frames received have a signal.
+        for device, radio in enumerate(radios):
+            sent = read_pcap(tmp_path / f"x-device-{device}-wifi.pcap").query("signal_dbm.isna()")
+            assert radio.off_s
+            assert (sent["time_s"] + 8e-6 * sent["ip_bytes"] / sent["rate_mbps"] < radio.off_s).all()
 
 
 def test_a_phone_that_sinks_to_the_ground_is_named(ns):

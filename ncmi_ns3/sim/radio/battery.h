@@ -1,10 +1,12 @@
-// Steers ns-3's WiFi energy model past two aborts of its own.
+// Steers ns-3's WiFi energy model past three aborts of its own.
 //
 // It finds a battery flat while the PHY is changing state, and switches the PHY off there and then; the PHY goes on
 // with what it was doing. So the switch is put off to an event of its own.
 //
 // An idle radio drains its battery until a time that is rounded, and so may use a little more than there was. So the
 // battery is read just before, which makes ns-3 see that it is low.
+//
+// In ns-3.48 the MAC aborts if the radio goes off while it sends a broadcast. So the switch waits for the frame's end.
 #pragma once
 
 #include "ns3/wifi-net-device.h"
@@ -43,8 +45,8 @@ class BatteryGuard
   public:
     explicit BatteryGuard(ns3::Ptr<ns3::NetDevice> device)
     {
-        ns3::WifiPhy& phy = *ns3::DynamicCast<ns3::WifiNetDevice>(device)->GetPhy();
-        m_model = ns3::PeekPointer(phy.*MemberOf(PhyEnergyModel{}));
+        m_phy = ns3::PeekPointer(ns3::DynamicCast<ns3::WifiNetDevice>(device)->GetPhy());
+        m_model = ns3::PeekPointer(m_phy->*MemberOf(PhyEnergyModel{}));
         if (m_model)
         {
             m_switchOff = m_model->*MemberOf(DepletionCallback{}); // ns-3's, or the script's own
@@ -77,12 +79,18 @@ class BatteryGuard
 
     void SwitchOff()
     {
-        if (!m_switchOff.IsNull())
+        if (m_phy->IsStateTx())
+        {
+            auto left = ns3::NanoSeconds(m_phy->GetDelayUntilIdle().GetNanoSeconds() + 1);
+            ns3::Simulator::Schedule(left, CallOf<&BatteryGuard::SwitchOff>(this));
+        }
+        else if (!m_switchOff.IsNull())
         {
             m_switchOff();
         }
     }
 
+    ns3::WifiPhy* m_phy;
     ns3::WifiRadioEnergyModel* m_model;
     ns3::Callback<void> m_switchOff;
 };
