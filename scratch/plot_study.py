@@ -31,8 +31,9 @@ for ax, at in zip(axes, panels, strict=False):
     ax.set_title(", ".join(f"{key.split('.')[-1]} = {value}" for key, value in at.items()), size="medium")
     if arguments.log:
         ax.set(xscale="log", yscale="log")
-        for axis, steps in ((ax.xaxis, (1, 2, 5)), (ax.yaxis, (1, 1.5, 2, 3, 4, 6, 8))):
-            axis.set_major_locator(LogLocator(subs=steps))
+        ax.set_xticks(sweep.results[sweep.keys[-1]].unique().astype(float))
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 4, 6, 8)))
+        for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter("{x:g}")
         ax.minorticks_off()
     ax.label_outer()

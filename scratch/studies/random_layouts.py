@@ -12,6 +12,7 @@ from ncmi_ns3 import Scenario, simulate
 
 KINDS = ("line", "clusters", "sparse disc", "walkers")
 SCHEMES = ("adaptive", "batch", "instant", "instant-plus", "no-coding", "cellular-only", "local-only")
+GENIE, FEEDBACK = {"repair.coordination": "genie"}, {"uplink.model": "delay"}
 
 
 def layout(number: int) -> Scenario:
@@ -35,7 +36,6 @@ def layout(number: int) -> Scenario:
         devices=devices,
         cellular={"loss": losses},
         repair={"give_up_s": 1.0},
-        uplink={"model": "delay"},
     )
 
 
@@ -44,10 +44,8 @@ def main(layouts: int = 100, first: int = 0) -> None:
     for number in range(first, first + layouts):
         for scheme in SCHEMES:
             scenario = layout(number).with_values({"schemes": [scheme]})
-            if genie_ms := simulate(scenario.with_values({"repair.coordination": "genie"})).rows[0][
-                "total_ms"
-            ]:
-                feedback_ms = simulate(scenario).rows[0]["total_ms"]
+            if genie_ms := simulate(scenario.with_values(GENIE)).rows[0]["total_ms"]:
+                feedback_ms = simulate(scenario.with_values(FEEDBACK)).rows[0]["total_ms"]
                 rows.append((number, KINDS[number % len(KINDS)], scheme, genie_ms, feedback_ms))
     table = pd.DataFrame(rows, columns=["layout", "kind", "scheme", "genie", "feedback"])
     failed = table[table["feedback"].isna()]

@@ -19,9 +19,11 @@ from ncmi_ns3 import Group, Scenario, bounds, run_slots, simulate
 from ncmi_ns3.cli.app import app
 from ncmi_ns3.schemes import scheme_names
 
+RELEASES = sorted(Path(__file__).parent.glob("release_*"))
 MODULES = ["ncmi_ns3", "ncmi_ns3.sim", "ncmi_analysis", "ncmi_analysis.plots"]
 # The rest of Group is the built-in schemes' own.
 GROUP = "size devices senders has wants needs rank helps helpers lacking choose lockstep outlook"
+GROUP += " delivery due_s weight"
 
 
 def default_of(parameter):

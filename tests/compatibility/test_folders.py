@@ -1,26 +1,29 @@
-"""What release 1 stored opens whole. The folders in release_1/ are its own, and are never made anew."""
+"""What a release stored opens whole. The folders in release_*/ are its own, and are never made anew."""
 
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ncmi_analysis import DISSECTOR, load_run, load_sweep, read_pcap
 from tests.analysis.helpers import csv_rows
+from tests.compatibility.interface import RELEASES
 from tests.sim.helpers import files_in, tshark
 
-RELEASE_1 = Path(__file__).with_name("release_1")
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def run(tmp_path):
-    return shutil.copytree(RELEASE_1 / "run", tmp_path / "run")
+def run(release, tmp_path):
+    return shutil.copytree(release / "run", tmp_path / "run")
 
 
 @pytest.fixture
-def sweep(tmp_path):
-    return shutil.copytree(RELEASE_1 / "sweep", tmp_path / "sweep")
+def sweep(release, tmp_path):
+    return shutil.copytree(release / "sweep", tmp_path / "sweep")
 
 
 def assert_holds(table, path):
@@ -40,7 +43,7 @@ def assert_holds(table, path):
 
 def test_a_run_loads_whole(run):
     loaded = load_run(run)
-    assert loaded.schemes == ("batch", "instant", "cellular-only")
+    assert set(loaded.schemes) == {path.name for path in run.iterdir() if path.is_dir()}
     assert_holds(loaded.summary, run / "summary.csv")
     for scheme in loaded.schemes:
         assert_holds(loaded.devices(scheme), run / scheme / "devices.csv")
@@ -65,7 +68,7 @@ def test_its_captures_are_read_and_dissected(run):
 
 
 @pytest.mark.parametrize("folder", ["run", "sweep"])
-def test_a_report_is_written_and_nothing_else_changes(request, ncmi, folder):
+def test_a_report_is_written_and_nothing_else_changes(request, release, ncmi, folder):
     folder = request.getfixturevalue(folder)
     before = files_in(folder)
     assert ncmi("report", folder)[::2] == (0, "")
@@ -88,7 +91,7 @@ def test_a_sweep_loads_whole(sweep):
     assert len(loaded.differences()) == 4
 
 
-def test_a_sweep_is_exported_as_release_1_did(sweep, ncmi):
+def test_a_sweep_is_exported_as_its_release_did(sweep, ncmi):
     before = files_in(sweep)
     for name in ("results.csv", "manifest.json", "base.toml"):
         (sweep / name).unlink()

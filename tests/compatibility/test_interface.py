@@ -1,7 +1,6 @@
-"""A program written against release 1 keeps working."""
+"""A program written against any release keeps working."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -11,7 +10,10 @@ from ncmi_ns3.schemes import registry, scheme_names
 from tests.compatibility import interface
 from tests.sim.helpers import ROOT
 
-RELEASED = json.loads(Path(__file__).with_name("release_1").joinpath("interface.json").read_text())
+
+@pytest.fixture(params=interface.RELEASES, ids=lambda folder: folder.name)
+def released(request):
+    return json.loads((request.param / "interface.json").read_text())
 
 
 def accepts_every_call_of(old, new):
@@ -43,24 +45,24 @@ def test_the_guard_tells_a_break_from_an_addition(new, accepted):
     assert accepts_every_call_of(old, interface.parameters(new)) == accepted
 
 
-def test_public_names_and_their_arguments():
+def test_public_names_and_their_arguments(released):
     today = interface.names()
-    assert RELEASED["names"].keys() - today.keys() == set()
+    assert released["names"].keys() - today.keys() == set()
     broken = [
         name
-        for name, old in RELEASED["names"].items()
+        for name, old in released["names"].items()
         if old is not None and not accepts_every_call_of(old, today[name] or [])
     ]
     assert broken == []
 
 
-def test_commands_and_flags():
-    assert set(RELEASED["flags"]) - set(interface.flags()) == set()
+def test_commands_and_flags(released):
+    assert set(released["flags"]) - set(interface.flags()) == set()
 
 
-def test_scenario_keys_and_their_defaults():
+def test_scenario_keys_and_their_defaults(released):
     today = interface.scenario_keys()
-    assert {key: today.get(key, "gone") for key in RELEASED["keys"]} == RELEASED["keys"]
+    assert {key: today.get(key, "gone") for key in released["keys"]} == released["keys"]
 
 
 def test_the_options_of_a_sweep():
@@ -70,16 +72,16 @@ def test_the_options_of_a_sweep():
     assert list(make_grid(Scenario(sweep={"run": [7, 3]})).runs) == [7, 3]
 
 
-def test_new_columns_come_after_the_old():
+def test_new_columns_come_after_the_old(released):
     today = interface.columns()
-    assert {table: today[table][: len(old)] for table, old in RELEASED["columns"].items()} == RELEASED[
+    assert {table: today[table][: len(old)] for table, old in released["columns"].items()} == released[
         "columns"
     ]
 
 
-def test_schemes_and_scripts():
-    assert set(RELEASED["schemes"]) <= set(scheme_names())
-    assert [path for path in RELEASED["paths"] if not (ROOT / path).exists()] == []
+def test_schemes_and_scripts(released):
+    assert set(released["schemes"]) <= set(scheme_names())
+    assert [path for path in released["paths"] if not (ROOT / path).exists()] == []
 
 
 class WrittenForRelease1(Scheme):
