@@ -20,21 +20,11 @@ from ncmi_ns3 import Scenario, simulate
 from ncmi_ns3.scenario import parse_assignments
 
 COOPERATIVE = ("batch", "instant", "instant-video", "adaptive")
-#: For each preset and deadline in ms, the runs to make. Most go where schemes can differ.
-RUNS = {
-    ("none", 30): 10,
-    ("none", 50): 5,
-    ("none", 200): 3,
-    ("none", 2000): 3,
-    ("deployed", 30): 2,
-    ("deployed", 120): 6,
-    ("deployed", 200): 6,
-    ("deployed", 500): 6,
-    ("deployed", 2000): 6,
-}
+DEADLINES_MS = {"none": (30, 50, 200, 2000), "deployed": (30, 120, 200, 500, 2000)}
+RUNS = range(1, 17)
 #: For each MCS, overheads up to about what the bearer carries.
 FEC_CHOICES = {20: (0.75, 1.5, 2.25), 16: (0.25, 0.5, 1.0, 1.5), 12: (0.25, 0.6), 9: (0.25,)}
-TUNING_RUNS = range(101, 105)
+TUNING_RUNS = range(101, 109)
 SECONDS = 2
 SHOWN = "frames_shown_ratio"
 
@@ -61,7 +51,9 @@ class Study:
 
     def row(self, preset: str, deadline_ms: int, run: int, scheme: str, own: dict) -> dict:
         values = {"preset": preset, "stream.deadline_ms": deadline_ms, "stream.drop_late": True}
-        values |= {"run": run, "schemes": scheme, **own, **self._given}
+        values |= {"run": run, "schemes": scheme, **own}
+        unused = ("wifi.", "repair.") if scheme == "fec" else ()
+        values |= {key: value for key, value in self._given.items() if not key.startswith(unused)}
         if (key := json.dumps(values)) not in self._rows:
             self._rows[key] = simulate(self._base.with_values(values)).rows[0]
             with self._store.open("a") as file:
@@ -85,7 +77,7 @@ class Study:
 
     def results(self) -> pd.DataFrame:
         rows = []
-        for (preset, deadline_ms), runs in RUNS.items():
+        for preset, deadline_ms in ((name, ms) for name, each in DEADLINES_MS.items() for ms in each):
             tuned = functools.partial(self.tuned_fec, preset, deadline_ms)
             entrants = {scheme: (scheme, {}) for scheme in COOPERATIVE}
             entrants["fec"] = "fec", tuned([Scenario(preset=preset).cellular.mcs])
@@ -93,9 +85,7 @@ class Study:
             for name, (scheme, own) in entrants.items():
                 chosen = f"MCS {own['cellular.mcs']}, {own['fec.overhead']}" if own else ""
                 place = {"preset": preset, "deadline_ms": deadline_ms, "scheme": name, "chosen": chosen}
-                rows += [
-                    self.row(preset, deadline_ms, run, scheme, own) | place for run in range(1, runs + 1)
-                ]
+                rows += [self.row(preset, deadline_ms, run, scheme, own) | place for run in RUNS]
         return pd.DataFrame(rows)
 
 
@@ -126,7 +116,7 @@ def draw(table: pd.DataFrame, path: Path) -> None:
     for column, (preset, title) in enumerate((("none", "Defaults"), ("deployed", 'preset = "deployed"'))):
         for row, (measure, most) in enumerate((("shown", 100), ("bearer_ms_per_s", np.inf))):
             ax = axes[row, column]
-            for place, (scheme, line) in enumerate(table.loc[preset, measure].groupby("scheme", sort=False)):
+            for place, (scheme, line) in enumerate(table[measure].xs(preset).groupby("scheme", sort=False)):
                 look, deadlines_ms = Look.of(place), line.index.get_level_values("deadline_ms")
                 mean, half = line["mean"], line["half_width"]
                 ax.errorbar(
@@ -147,7 +137,7 @@ def draw(table: pd.DataFrame, path: Path) -> None:
         axes[0, column].set_title(title)
         axes[1, column].set_xlabel("Deadline (ms)")
     axes[0, 0].set_ylabel("Frames shown (%)")
-    axes[1, 0].set(ylabel="Bearer's airtime (ms per s of video)", ylim=(0, None))
+    axes[1, 0].set(ylabel="Airtime (ms per s of video)", ylim=(0, None))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
     figure.savefig(path, dpi=110)
 
