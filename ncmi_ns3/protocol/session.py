@@ -122,6 +122,15 @@ class Session:
             return self.timetable.last_use_ns[packet] + self.deadline_ns
         return self.first_use_ns(packet)
 
+    @cached_property
+    def end_ns(self) -> int:
+        """When the last packet is dropped, counted from the first one's release; else ``NEVER``."""
+        if not self.drop_late:
+            return NEVER
+        if self.timetable:
+            return max(self.timetable.last_use_ns) + self.deadline_ns
+        return self.last_use_ns(self.packets - 1)
+
     def allowance(self, overhead: float | None) -> Allowance:
         """For a generation that is followed by this share of mixes, or if None, is repaired on request."""
         packet_ns = max(self.cellular_packet_ns, self.slot_ns)

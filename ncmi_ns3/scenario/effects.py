@@ -29,6 +29,11 @@ def of_schemes(scenario: Scenario) -> list[str]:
     if set(scenario.schemes) <= {"fec", "unicast"}:
         keys = [*_table("wifi"), *_keys("repair", "window", "priority", "blind_rounds", "control_loss")]
         idle |= dict.fromkeys([*keys, "devices.selfish"], "no scheme uses WiFi or statuses")
+    if set(scenario.schemes) == {"unicast"}:
+        keys = _keys("cellular", "mcs", "subframes", "rate_correction", "loss")
+        idle |= dict.fromkeys([*keys, "energy.bearer_mw"], "no scheme uses the bearer")
+    if set(scenario.schemes) == {"fec"} and not scenario.fec.unicast_repair:
+        idle |= dict.fromkeys(_table("uplink"), "no scheme uses the uplink")
     return _lines({key: why for key, why in idle.items() if _is_set(scenario, key)})
 
 

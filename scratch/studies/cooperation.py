@@ -25,7 +25,7 @@ SCHEMES = ("unicast", "fec", "cellular-only", "batch", "instant", "adaptive")
 LAYOUTS = ((1, 1), (2, 1), (5, 1), (20, 1), (5, 3))
 DISTANCES_M = (500.0, 1000.0)
 SHORT, LONG = 64, 1024
-TUNING_RUNS = {SHORT: range(101, 107), LONG: range(101, 105)}
+TUNING_RUNS = {SHORT: range(101, 109), LONG: range(101, 105)}
 REPORTED_RUNS = {SHORT: range(1, 13), LONG: range(1, 7)}
 # Tuning a larger cell on the long file would take hours.
 MOST_TUNED_ON_LONG = 5
@@ -79,16 +79,18 @@ def simulate(folder, trials, runs, jobs):
 
 
 def neighbours(case, choice):
-    """The choice, and those that differ from it by one level of one key."""
+    """The choice, and those one level from it in one key, or for ``fec`` in MCS and overhead together."""
     yield choice
-    tuned = {"unicast": 0, "fec": 3}.get(case.scheme, 2)
-    for field, levels in list(zip(Choice._fields, LEVELS.values(), strict=True))[:tuned]:
-        at = levels.index(getattr(choice, field))
-        yield from (choice._replace(**{field: levels[n]}) for n in (at - 1, at + 1) if 0 <= n < len(levels))
+    steps = [(1, 0, 0), (0, 1, 0)] + [(0, 0, 1), (1, 0, 1)] * (case.scheme == "fec")
+    at = [levels.index(value) for levels, value in zip(LEVELS.values(), choice, strict=True)]
+    for step, sign in itertools.product(steps, (-1, 1)):
+        places = list(zip(LEVELS.values(), at + sign * np.array(step), strict=True))
+        if all(0 <= place < len(levels) for levels, place in places):
+            yield Choice(*(levels[place] for levels, place in places))
 
 
 def tune(folder, choices, runs, jobs):
-    """Climb from these choices to where most runs complete, with the least spectrum among those."""
+    """Climb from these choices to where most runs complete, with the least spectrum among those, as reported."""
     choices = dict(choices)
     costs, moving = {}, [case for case in choices if case.scheme != "unicast"]
     while moving:
@@ -99,7 +101,7 @@ def tune(folder, choices, runs, jobs):
             for key, rows in simulate(folder, trials, runs, jobs).groupby([*CASE_KEYS, "scheme", *LEVELS]):
                 costs[Case(*key[:5]), Choice(*key[5:])] = (
                     -rows["completed"].sum(),
-                    rows["cellular_prb_ms"].mean(),
+                    np.log(rows["cellular_prb_ms"].astype(float)).mean(),
                 )
         best = {case: min(neighbours(case, choices[case]), key=lambda it: costs[case, it]) for case in moving}
         moving = [case for case in moving if best[case] != choices[case]]
@@ -131,21 +133,27 @@ def study(folder, jobs):
 
 
 def summarise(rows):
-    """Geometric means over the runs, as shadowing spreads them over a decade, with Student's 95% intervals.
+    """Means over the runs, with Student's 95% intervals. A ratio is to ``fec`` in the same run.
 
-    A ratio is to ``fec`` in the same run. A time is over the ``completed`` runs.
+    Spectrum and time have geometric means, as shadowing spreads them over a decade. Energy has plain ones,
+    since under ``fec`` the few devices that need unicast use most of it. A time is over the ``completed`` runs.
     """
     rows = rows.assign(energy_j=rows["wifi_energy_j"] + rows["cellular_energy_j"])
     rows["busy_energy_j"] = rows["energy_j"] - rows["tail_energy_j"]
-    logs = np.log(rows.set_index([*CASE_KEYS, "run", "scheme"])[list(MEASURES)].astype(float))
+    values = rows.set_index([*CASE_KEYS, "run", "scheme"])[list(MEASURES)].astype(float)
+    logs = np.log(values[["cellular_prb_ms", "total_ms"]])
     logs = logs.join((logs - logs.xs("fec", level="scheme")).add_suffix("_ratio"))
-    by_case = logs.groupby([*CASE_KEYS, "scheme"], sort=False)
+    joined = logs.join(values[["energy_j", "busy_energy_j"]])
+    by_case = joined.groupby([*CASE_KEYS, "scheme"], sort=False)
     mean, half = by_case.mean(), by_case.sem() * student.ppf(0.975, by_case.count() - 1)
     chosen = rows.groupby([*CASE_KEYS, "scheme"]).agg(
         {**dict.fromkeys(LEVELS, "first"), "run": "count", "completed": "sum"}
     )
-    ends = [np.exp(mean - half).add_suffix("_low"), np.exp(mean + half).add_suffix("_high")]
-    return chosen.join([np.exp(mean), *ends]).reset_index()
+    low = mean - half
+    low[["energy_j", "busy_energy_j"]] = np.maximum(low, by_case.min())[["energy_j", "busy_energy_j"]]
+    ends = {"": mean, "_low": low, "_high": mean + half}
+    ends = [end.assign(**np.exp(end[logs.columns])).add_suffix(name) for name, end in ends.items()]
+    return chosen.join(ends).reset_index()
 
 
 def draw(table, picture):
@@ -179,7 +187,11 @@ def main(folder, jobs=None):
     table.to_csv(Path(folder, "cooperation.csv"), index=False)
     draw(table, Path(folder, "cooperation.png"))
     print("Spectrum over fec's:")
-    print(table.pivot(index=list(CASE_KEYS), columns="scheme", values="cellular_prb_ms_ratio").round(2))
+    print(
+        table.pivot(index=list(CASE_KEYS), columns="scheme", values="cellular_prb_ms_ratio")
+        .round(2)
+        .to_string()
+    )
 
 
 if __name__ == "__main__":

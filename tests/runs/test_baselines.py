@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom, binomtest
 
 from ncmi_analysis import load_run, verify, write_report
-from ncmi_ns3 import InputError, Scheme, register_scheme, run_slots, simulate
+from ncmi_ns3 import InputError, InputWarning, Scheme, register_scheme, run_slots, simulate
 from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.measures.energy import cellular_energy
 from ncmi_ns3.runs.trial import simulation, start_ns
@@ -182,3 +182,52 @@ def test_wifi_energy_is_that_of_ns3s_own_model(coordination, tolerance, tmp_path
     assert not math.isclose(
         ours[0]["wifi_energy_j"], 0.819 * (off_s[0] - start_ns(scenario) / 1e9), rel_tol=0.02
     )
+
+
+@pytest.mark.parametrize("cell", [{}, {"cellular.core_delay_ms": 1.0}, {"cellular.scheduling_period_ms": 80}])
+def test_a_device_that_misses_the_broadcasts_end_asks_soon_after_it(cell, tmp_path):
+    values = {"schemes": ["fec"], "content.packets": 32, "content.generation": 256, "cellular.loss": 0.5}
+    events = load_run(folder_of(tmp_path / "out", values | cell | {"devices.count": 12})).events("fec")
+    marks = events.query("kind == 'poll' and event == 'receive'")
+    asked_s = events.query("kind == 'request' and event == 'send'").groupby("node")["time_s"].min()
+    assert 0 < len(marks) < len(asked_s) == 12
+    assert asked_s.between(marks["time_s"].min(), marks["time_s"].min() + 0.05).all()
+
+
+def test_a_device_that_does_not_finish_pays_for_every_subframe(tmp_path):
+    values = ALONE | {"cellular.scheduling_period_ms": 640, "cellular.loss": [0, 0.6], "devices.count": 2}
+    run = load_run(folder_of(tmp_path / "out", values))
+    finisher, other = run.devices("fec")["bearer_energy_j"]
+    # 1,288 mW in place of 15, and 52 mW for each of the 9.912 Mb/s.
+    assert finisher < other == pytest.approx(run.summary["cellular_airtime_ms"][0] * 1.788e-3, rel=1e-3)
+    assert verify(run.folder).ok
+
+
+def test_a_phone_that_leaves_sends_and_draws_nothing_more(tmp_path):
+    values = {"schemes": ["fec", "unicast", "batch"], "devices.leaves": [{"device": 0, "at_ms": 60}]}
+    run = load_run(folder_of(tmp_path / "out", values | {"devices.count": 2}))
+    for scheme in run.schemes:
+        assert run.events(scheme).query("node == 0")["event"].iloc[-1] == "leave"
+        # At most a promotion, and 60 ms at 2 W.
+        assert run.devices(scheme)["cellular_energy_j"][0] < 0.26 * 1.211 + 0.06 * 2
+    assert verify(run.folder).ok
+
+
+@pytest.mark.parametrize(("connected_ms", "promotion_ms", "awake_ms"), [(100, 260, 120), (0, 280, 0)])
+def test_without_a_tail_promotions_do_not_overlap(connected_ms, promotion_ms, awake_ms):
+    power = Energy(tail_ms=0, connected_ms=connected_ms, promotion_mw=1000, connected_mw=1000)
+    joules = cellular_energy(power, np.array([0.0, 10, 20]), np.array([]), 20, (0, 0), 0)
+    assert (joules.promotion_energy_j, joules.connected_energy_j, joules.tail_energy_j) == pytest.approx(
+        (promotion_ms / 1000, awake_ms / 1000, 0)
+    )
+
+
+def test_a_stream_that_unicast_cannot_carry_is_named():
+    fast, slow = (row_of(STEADY | {"stream.rate_mbps": 6.0, "devices.count": count}) for count in (4, 1))
+    assert "does not keep up" in fast["warnings"]
+    assert slow["warnings"] is None
+
+
+def test_the_bearers_keys_are_of_no_use_to_unicast():
+    with pytest.warns(InputWarning, match="cellular.mcs has no effect, since no scheme uses the bearer"):
+        row_of({"schemes": ["unicast"], "content.packets": 4, "cellular.mcs": 4})

@@ -178,3 +178,33 @@ def test_a_script_gets_the_measures_and_the_videos(clip, tmp_path):
         assert [row["freeze_ms"] for row in helper.GetPlayback()] == [0, 14 * 40]
     assert checksums(tmp_path / "device-0.mp4") == checksums(clip)
     assert len(set(checksums(tmp_path / "device-1.mp4"))) == 1
+
+
+def test_a_device_that_hears_no_end_stops_when_the_stream_is_over(tmp_path):
+    values = video(make_trace(tmp_path / "trace", "IPPPPP")) | {"stream.deadline_ms": 50}
+    (tmp_path / "snr").write_text("0 30\n0.1 -30\n9 -30\n")
+    values |= {"stream.drop_late": True, "cellular.snr_trace": tmp_path / "snr", "schemes": ["instant"]}
+    run = load_run(folder_of(tmp_path / "run", values))
+    events = run.events("instant").query("event == 'send' and node == 1")
+    # The last frame is due at 250 ms.
+    assert 0.1 < events["time_s"].max() - run.manifest["start_s"] < 0.28
+    assert "blind rounds" not in str(run.summary["warnings"][0])
+    assert verify(run.folder).ok
+
+
+def test_a_viewer_who_leaves_after_the_end_still_counts(tmp_path):
+    values = video(make_trace(tmp_path / "trace", "IPPPPP")) | {"cellular.loss": [1, 0]}
+    values |= {"stream.deadline_ms": 50, "stream.drop_late": True}
+    values |= {"schemes": ["cellular-only"]}
+    for at_ms, shown in ((240, 1), (252, 0.5)):
+        leaving = {"devices.leaves": [{"device": 0, "at_ms": at_ms}]}
+        run = load_run(folder_of(tmp_path / str(at_ms), values | leaving))
+        assert "leave" in set(run.events("cellular-only")["event"])
+        assert run.summary["frames_shown_ratio"][0] == shown
+        assert verify(run.folder).ok
+
+
+def test_one_flawless_screen_does_not_lift_the_summarys_psnr(clip):
+    result = simulate(scenario_of(video(clip) | NO_REPAIR | {"cellular.loss": [0.0, 1.0]}))
+    flawless, black = (row["psnr_db"] for row in result.devices["fec"])
+    assert (flawless, result.rows[0]["psnr_db"]) == pytest.approx((100, black + 10 * math.log10(2)))

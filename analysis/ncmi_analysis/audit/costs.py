@@ -1,6 +1,7 @@
 """Spectrum and energy, by the models of docs/energy.md."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from ncmi_analysis.audit.bearer import Bearer
 from ncmi_analysis.audit.expectation import CROSS_CHECKED, EMPTY, Expectation, between, exactly
 from ncmi_analysis.audit.settings import Settings
-from ncmi_analysis.audit.traffic import Traffic
+from ncmi_analysis.audit.traffic import Mismatch, Traffic
 from ncmi_analysis.audit.wifi import airtime_us
 from ncmi_analysis.run import CELLULAR_CAUSES
 
@@ -39,7 +40,8 @@ class Energy:
         self._settings = settings
         self._events = events.assign(ms=events["time_s"] * 1e3 - settings.start_ns / 1e6)
         self._by_node = dict(iter(self._events.groupby("node")))
-        self._silent_ms = max(self._events.query("event == 'send'")["ms"].tolist(), default=0)
+        aired_ms = [(start_ns - settings.start_ns) / 1e6 + 1 for start_ns in bearer.starts_ns[-1:]]
+        self._silent_ms = max([*self._events.query("event == 'send'")["ms"], *aired_ms], default=0)
 
     def of_device(self, device: int) -> dict[str, Expectation]:
         if self._settings.version == 1:
@@ -47,7 +49,8 @@ class Energy:
         own = self._by_node.get(device, self._events.iloc[:0])
         ends = own[own["event"].isin(["complete", "leave"])]
         done_ms = min(ends["ms"], default=self._silent_ms)
-        causes = self._cellular(own[own["link"].isin(["uplink", "downlink"])], done_ms)
+        off_ms = min(own.loc[own["event"] == "leave", "ms"], default=math.inf)
+        causes = self._cellular(own[own["link"].isin(["uplink", "downlink"])], done_ms, off_ms)
         figures = {**causes, "cellular_energy_j": sum(causes.values())}
         return {
             "wifi_energy_j": self._wifi(device, own, done_ms),
@@ -87,22 +90,28 @@ class Energy:
         silent = not (sent_ms or others_ms)
         return between(0 if silent else low / 1e6 - _MARGIN_J, high / 1e6 + _MARGIN_J)
 
-    def _cellular(self, unicast: pd.DataFrame, done_ms: float) -> dict[str, float]:
+    def _cellular(self, unicast: pd.DataFrame, done_ms: float, off_ms: float) -> dict[str, float]:
         power, times_ms = self._settings.energy, unicast["ms"].tolist()
         spent = dict.fromkeys(CELLULAR_CAUSES, 0.0)  # in microjoules
-        awake_ms = 0.0
-        for time_ms, next_ms in zip(times_ms, [*times_ms[1:], math.inf], strict=False):
-            stay_ms = min(next_ms - time_ms, power["tail_ms"])
+        if times_ms and times_ms[-1] > off_ms:
+            raise Mismatch("events.csv: a device uses the cellular radio after it has left")
+        hold_ms, awake_ms, wakings_ms = max(power["tail_ms"], power["connected_ms"]), 0.0, times_ms[:1]
+        for time_ms, next_ms in zip(times_ms, [*times_ms[1:], off_ms], strict=False):
+            stay_ms = min(next_ms - time_ms, hold_ms)
             busy_ms = min(stay_ms, power["connected_ms"])
             spent["connected_energy_j"] += busy_ms * power["connected_mw"]
             spent["tail_energy_j"] += (stay_ms - busy_ms) * power["tail_mw"]
-            if next_ms - time_ms > power["tail_ms"]:
-                spent["promotion_energy_j"] += power["promotion_ms"] * power["promotion_mw"]
+            if next_ms - time_ms > hold_ms and next_ms < off_ms:
+                wakings_ms.append(next_ms)
             awake_ms += stay_ms
+        for time_ms, next_ms in itertools.pairwise([*wakings_ms, math.inf]):
+            spent["promotion_energy_j"] += (
+                min(next_ms - time_ms, power["promotion_ms"]) * power["promotion_mw"]
+            )
         for link, way in (("uplink", "send"), ("downlink", "receive")):
             kilobits = 8 * unicast.loc[unicast["link"] == link, "bytes"].sum() / 1e3
             spent["connected_energy_j"] += kilobits * power[f"{way}_mw_per_mbps"]
-        rest_ms = max([done_ms, *(time_ms + power["tail_ms"] for time_ms in times_ms[-1:])])
+        rest_ms = min(max([done_ms, *(time_ms + hold_ms for time_ms in times_ms[-1:])]), off_ms)
         spent["idle_energy_j"] = (rest_ms - awake_ms) * power["idle_mw"]
         block_uj = 8 * self._bearer.block_bytes / 1e3 * power["receive_mw_per_mbps"]
         for start_ns in self._bearer.starts_ns:
@@ -118,10 +127,6 @@ def _level(power: Mapping[str, Any], unicast_ms: Sequence[float], time_ms: float
     before = bisect.bisect_right(unicast_ms, time_ms + _TIE_MS)
     since_ms = time_ms - unicast_ms[before - 1] + _TIE_MS if before else math.inf
     state = (
-        "idle"
-        if since_ms >= power["tail_ms"]
-        else "tail"
-        if since_ms >= power["connected_ms"]
-        else "connected"
+        "connected" if since_ms < power["connected_ms"] else "tail" if since_ms < power["tail_ms"] else "idle"
     )
     return float(power[f"{state}_mw"])

@@ -121,7 +121,8 @@ def _audit(run: Run, scheme: str, settings: Settings) -> tuple[str, list[tuple[A
     if run.manifest["content"].get("name") is not None:
         _check_received(run.folder / scheme, outcomes, run.content.sha256)
 
-    leavers = set(events.loc[events["event"] == "leave", "node"])
+    left = events[events["event"] == "leave"]
+    leavers = set(left.loc[left["time_s"] * 1e9 <= stream.dropped_ns.max(), "node"])
     if settings.version > 1:  # one that left with everything has stayed long enough
         leavers = {device for device in leavers if not outcomes[device].completed}
     counts = Counts(traffic, outcomes, sends, settings)

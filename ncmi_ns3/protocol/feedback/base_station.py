@@ -241,7 +241,9 @@ class FeedbackBaseStation(BaseStation):
 
     def _blind_moves(self) -> Iterator[tuple[Ledger, Move]]:
         """Rounds over the content, as if the silent devices still lacked all that they never confirmed."""
+        sent = True
         for _ in range(self.session.blind_rounds):
+            sent = False
             for generation in range(self._oldest, self.session.generations):
                 ledger = Ledger(self.setup, generation, 0, Links(), BASE)
                 everything = Holding(full_mask(ledger.size), full_mask(ledger.size))
@@ -252,5 +254,6 @@ class FeedbackBaseStation(BaseStation):
                     ledger.drop(self._playout.dropped(generation, self._playout.now_ns))
                     if not ledger.needed_mask() or not (move := ledger.cellular_move(Outlook())):
                         break
+                    sent = True
                     yield ledger, move
-        self.blind_rounds_used_up = True
+        self.blind_rounds_used_up = sent

@@ -260,7 +260,9 @@ class FeedbackDevice(Device):
 
     def _has_given_up(self, now: int) -> bool:
         """It then says nothing. Two devices that are stuck could else answer each other for ever."""
-        return not self.complete and now - self._progress_ns >= self.session.final_patience_ns
+        session = self.session
+        is_over = now - self._playout.start_ns > session.end_ns
+        return not self.complete and (is_over or now - self._progress_ns >= session.final_patience_ns)
 
     def _on_beat(self, now: int) -> None:
         session, beat = self.session, self._wifi_beat

@@ -12,8 +12,6 @@ from ncmi_ns3.protocol.session import BASE, NEVER, derive_seed
 from ncmi_ns3.protocol.wire import Kind, Original, Poll, Request
 from ncmi_ns3.schemes import Mix
 
-# The broadcast's end is announced this often, in different subframes, so that few devices wait for a timer.
-_END_MARKS = 3
 # Far faster than any cell, but no burst that would overflow a queue in the core network.
 _BURST, _BURST_NS = 32, 200_000
 
@@ -25,8 +23,7 @@ class OperatorBaseStation(BaseStation):
         self._random = random.Random(derive_seed(self.session.seed, "source"))
         self.finished = plan.overhead is None
         self._mixes_due = 0
-        self._marks_due = _END_MARKS * plan.fetching
-        self._marked_ns = -1
+        self._mark_due = plan.fetching
         self._asked: list[tuple[int, int]] = []  # a heap of packets, each with its device
         self._queued: set[tuple[int, int]] = set()
 
@@ -43,12 +40,10 @@ class OperatorBaseStation(BaseStation):
             if self.horizon > original.generation:
                 self._mixes_due = self._plan.mixes(self.session.size(original.generation))
             return self._encode(now, Link.CELLULAR, original)
-        if self.stage_one_over and self._marks_due and now > self._marked_ns:
-            self._marks_due -= 1
-            # Where periods are filled at one instant, the next chance would be a whole period later.
-            self._marked_ns = -1 if self.session.bearer_wait_ns else now
+        if self.stage_one_over and self._mark_due:
+            self._mark_due = False
             return self._encode(now, Link.CELLULAR, Poll(self.horizon))
-        self.finished = self.stage_one_over and not self._marks_due
+        self.finished = self.stage_one_over and not self._mark_due
         return None
 
     def _window_open(self, now: int) -> bool:

@@ -15,6 +15,8 @@ from ncmi_ns3.protocol.wire import Kind, Original, Poll, Repair, Request, origin
 WINDOW_BYTES = 384_000
 _MOST_GENERATIONS_ASKED = 32
 _FIRST_WAIT_NS = 100 * MS
+# The bearer's subframes are not evenly spaced, and MCCH takes one now and then.
+_UNEVEN_NS = 20 * MS
 
 
 class OperatorDevice(Device):
@@ -26,6 +28,9 @@ class OperatorDevice(Device):
         self._lost: deque[int] = deque()
         self._outstanding: dict[int, None] = {}  # in the order of asking
         self._arrived_ns = self._wait_ns = 0
+        self._before = plan.datagrams_before(self.session) if plan.overhead is not None else []
+        self._passed = 0  # the broadcast's datagrams that are known to be over
+        self._gone = False
 
     def start(self, now: int) -> None:
         if self._plan.overhead is None:
@@ -42,6 +47,9 @@ class OperatorDevice(Device):
             if isinstance(message, Original) and message.kind is Kind.DIRECT:
                 self._on_direct(now, self.session.first(message.generation) + message.index)
             elif self._lacked is None:
+                size = self.session.size(message.generation)
+                least = message.index if isinstance(message, Original) else size
+                self._passed = max(self._passed, self._before[message.generation] + least) + 1
                 self._expect_end(now, message.generation)
         elif isinstance(message, Poll):
             self._observer.received(now, message, len(datagram), None)
@@ -57,6 +65,8 @@ class OperatorDevice(Device):
 
     def wake(self, now: int) -> None:
         session = self.session
+        if self._gone:
+            return
         if self._lacked is None:
             self._begin(now)
         elif now - self._arrived_ns > session.final_patience_ns + session.longest_pause_ns:
@@ -75,19 +85,21 @@ class OperatorDevice(Device):
             self.deadline = NEVER
 
     def leave(self) -> None:
+        self._gone = True
         self.deadline = NEVER
 
     def _expect_end(self, now: int, generation: int) -> None:
-        """If the marks of the end are lost, go by the plan: this generation has at least begun."""
-        session = self.session
-        if self._plan.fetching:
-            each = session.generation + self._plan.mixes(session.generation)
-            sending_ns = (session.generations - generation) * each * session.cellular_packet_ns
-            producing_ns = session.released_ns(session.packets - 1) - session.released_ns(
-                session.first(generation)
-            )
-            last_ns = each * session.cellular_packet_ns
-            self.deadline = now + round(max(sending_ns, producing_ns + last_ns)) + session.bearer_wait_ns
+        """If the mark of the end is lost, go by the plan: this generation has at least begun."""
+        session, before = self.session, self._before
+        if not self._plan.fetching:
+            return
+        left_ns = float((before[-1] - self._passed) * session.cellular_packet_ns)
+        if session.live:
+            producing_ns = session.released_ns(session.packets - 1)
+            producing_ns -= session.released_ns(session.first(generation))
+            last_ns = (before[-1] - before[-2]) * session.cellular_packet_ns
+            left_ns = max(left_ns, producing_ns + last_ns + session.bearer_wait_ns)
+        self.deadline = now + round(left_ns) + _UNEVEN_NS
 
     def _begin(self, now: int) -> None:
         self._lacked = (

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ncmi_ns3.protocol.node import Link
-from ncmi_ns3.protocol.session import NEVER
+from ncmi_ns3.protocol.session import MS, NEVER
 from ncmi_ns3.runs.measures import limit
 from ncmi_ns3.runs.measures.reasons import only_dropped
 from ncmi_ns3.sim.apps.record import NOT_YET
@@ -35,6 +37,8 @@ def cautions(transfer: Transfer) -> Iterator[str]:
     broadcast = record.source.count(Link.CELLULAR)
     if broadcast and 0 < session.release_ns < max(limit.original_ns(transfer), session.slot_ns):
         yield "stream.rate_mbps is more than the bearer carries, so delays grow with the content's length"
+    if session.live and not broadcast and _delays_grow(transfer):
+        yield "the unicast downlink does not keep up with the stream, so delays grow with its length"
     yield from _video(transfer)
     yield from (line for line in _channel(transfer) if line not in left_out(transfer))
 
@@ -43,6 +47,14 @@ def left_out(transfer: Transfer) -> list[str]:
     """Okumura-Hata's range is warned of beside the row, which so stays what release 1 gave."""
     cellular = transfer.settings.cellular
     return _channel(transfer) if cellular.path_loss == "okumura-hata" and not cellular.snr_key else []
+
+
+def _delays_grow(transfer: Transfer) -> bool:
+    """From the first quarter of the packets to the last, at some device that stayed."""
+    released_ns = transfer.session.all_released_ns()
+    quarter, least_ns = max(len(released_ns) // 4, 1), max(50 * MS, released_ns[-1] / 20)
+    delays_ns = (log.elapsed_ns() - released_ns for log in transfer.record.devices if log.stayed)
+    return any(np.median(own[-quarter:]) > np.median(own[:quarter]) + least_ns for own in delays_ns)
 
 
 def _video(transfer: Transfer) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """What each device's radios draw, from the transfer's start until they are at rest. See docs/energy.md."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,7 @@ class EnergyMeter:
 
     def of_devices(self) -> list[dict[str, float]]:
         transfer = self._transfer
-        subframes_ms = (np.array(transfer.links.bearer.subframesUsed, np.int64) * MS - self._start_ns) / MS
+        subframes_ms = (self._subframes * MS - self._start_ns) / MS
         rows = []
         for log in transfer.record.devices:
             causes = asdict(self._cellular(log, subframes_ms))
@@ -49,9 +50,14 @@ class EnergyMeter:
         return rows
 
     def _done_ns(self, log: DeviceLog) -> int:
-        """When it had everything or left; else when the last node fell silent."""
+        """When it had everything or left; else when the last node and the bearer fell silent."""
         ends = [time_ns for time_ns in (log.completed_ns, log.left_ns) if time_ns != NOT_YET]
-        return min(ends, default=max(self._transfer.record.last_sent_ns, self._start_ns))
+        aired_ns = (int(self._subframes[-1]) + 1) * MS if len(self._subframes) else 0
+        return min(ends, default=max(self._transfer.record.last_sent_ns, aired_ns, self._start_ns))
+
+    @cached_property
+    def _subframes(self) -> NDArray[np.int64]:
+        return np.array(self._transfer.links.bearer.subframesUsed, np.int64)
 
     def _wifi(self, log: DeviceLog) -> float:
         if not self._transfer.source.setup.uses_wifi:
@@ -80,6 +86,7 @@ class EnergyMeter:
             done_ms,
             (8 * log.count(Link.UPLINK, in_bytes=True), 8 * log.downlink_bytes),
             blocks.block_bits(cellular.mcs, cellular.prbs),
+            np.inf if log.left_ns == NOT_YET else (log.left_ns - self._start_ns) / MS,
         )
 
 
@@ -90,19 +97,23 @@ def cellular_energy(
     done_ms: float,
     bits: tuple[int, int],
     block_bits: int,
+    off_ms: float = np.inf,
 ) -> CellularEnergy:
     """Given when it sent or got a unicast packet, the bearer's subframes that it received, and the unicast
-    ``bits`` sent and received. Times count from the transfer's start."""
-    gaps_ms = np.diff(unicast_ms, append=np.inf)
-    connected_ms = np.minimum(gaps_ms, min(power.connected_ms, power.tail_ms)).sum()
-    awake_ms = np.minimum(gaps_ms, power.tail_ms).sum()
-    rest_ms = max(done_ms, unicast_ms[-1] + power.tail_ms if len(unicast_ms) else 0)
+    ``bits`` sent and received. It draws nothing after ``off_ms``. Times count from the transfer's start."""
+    hold_ms = max(power.tail_ms, power.connected_ms)
+    gaps_ms = np.diff(unicast_ms, append=off_ms)
+    connected_ms = np.minimum(gaps_ms, power.connected_ms).sum()
+    awake_ms = np.minimum(gaps_ms, hold_ms).sum()
+    rest_ms = min(max(done_ms, unicast_ms[-1] + hold_ms if len(unicast_ms) else 0), off_ms)
+    wakings_ms = unicast_ms[np.diff(unicast_ms, prepend=-np.inf) > hold_ms]
+    promotion_ms = np.minimum(np.diff(wakings_ms, append=np.inf), power.promotion_ms).sum()
 
     # The bearer costs what it draws beyond the state that the radio is in anyway.
     latest_ms = np.append(unicast_ms, -np.inf)[np.searchsorted(unicast_ms, subframes_ms, "right") - 1]
     since_ms = (subframes_ms - latest_ms).round(6)
     anyway_mw = np.select(
-        [since_ms >= power.tail_ms, since_ms >= power.connected_ms],
+        [since_ms >= hold_ms, since_ms >= power.connected_ms],
         [power.idle_mw, power.tail_mw],
         power.connected_mw,
     )
@@ -113,9 +124,7 @@ def cellular_energy(
         bearer_energy_j=float(
             bearer_j + len(subframes_ms) * block_bits * power.receive_mw_per_mbps * _BIT_JOULES
         ),
-        promotion_energy_j=float(
-            (gaps_ms > power.tail_ms).sum() * power.promotion_ms * power.promotion_mw * _JOULES
-        ),
+        promotion_energy_j=float(promotion_ms * power.promotion_mw * _JOULES),
         connected_energy_j=float(connected_ms * power.connected_mw * _JOULES + traffic_j),
         tail_energy_j=float((awake_ms - connected_ms) * power.tail_mw * _JOULES),
     )

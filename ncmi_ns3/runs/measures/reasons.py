@@ -49,6 +49,8 @@ def _from_operator(transfer: Transfer, log: DeviceLog) -> str:
     if not transfer.uses_downlink:
         got = "too few packets of a generation" if log.mbms_received else "nothing"
         return f"it heard {got} on the bearer, and fec.unicast_repair is false"
+    if not log.count(Link.UPLINK):
+        return "it heard nothing on the bearer in time, and all was dropped before it could ask"
     if not transfer.record.source.statuses[log.node]:
         return "the base station could not hear its requests on the uplink"
     return (

@@ -1,6 +1,7 @@
 """The rows of summary.csv and devices.csv, from a finished transfer."""
 
 import ipaddress
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -123,6 +124,10 @@ def _of_viewers(stayers: Sequence[Row]) -> Row:
     row = dict.fromkeys([*MEASURES, "packets_dropped"])
     if stayers:
         row |= _means(stayers, *(name for name in MEASURES if stayers[0][name] is not None))
+        if row["psnr_db"] is not None:
+            # A mean of decibels would be mostly the cap, which one flawless screen brings in.
+            errors = [10 ** (-device["psnr_db"] / 10) for device in stayers]
+            row["psnr_db"] = round(-10 * math.log10(sum(errors) / len(errors)), 9)
         if stayers[0]["packets_dropped"] is not None:
             row["packets_dropped"] = sum(device["packets_dropped"] for device in stayers)
     return row

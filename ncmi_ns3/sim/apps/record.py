@@ -124,8 +124,11 @@ class DeviceLog(NodeLog):
 
     @property
     def stayed(self) -> bool:
-        """Until it had everything, or to the end."""
-        return self.left_ns == NOT_YET or self.completed_ns != NOT_YET
+        """Until it had everything, or all that it lacked was dropped, or to the end."""
+        sent_ns = self._record.sent_ns
+        if self.left_ns == NOT_YET or self.completed_ns != NOT_YET:
+            return True
+        return bool(sent_ns) and self.left_ns - sent_ns[0] > self._record.session.end_ns
 
     def elapsed_ns(self) -> NDArray[np.float64]:
         """From the first packet's sending until each was decoded; infinite for never."""
