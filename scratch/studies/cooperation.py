@@ -90,7 +90,7 @@ def neighbours(case, choice):
 
 
 def tune(folder, choices, runs, jobs):
-    """Climb from these choices to where most runs complete, with the least spectrum among those, as reported."""
+    """Climb from these choices to where most runs complete, and then to the least spectrum."""
     choices = dict(choices)
     costs, moving = {}, [case for case in choices if case.scheme != "unicast"]
     while moving:
@@ -136,7 +136,7 @@ def summarise(rows):
     """Means over the runs, with Student's 95% intervals. A ratio is to ``fec`` in the same run.
 
     Spectrum and time have geometric means, as shadowing spreads them over a decade. Energy has plain ones,
-    since under ``fec`` the few devices that need unicast use most of it. A time is over the ``completed`` runs.
+    since under ``fec`` the few devices that need unicast use most of it. A time is over ``completed`` runs.
     """
     rows = rows.assign(energy_j=rows["wifi_energy_j"] + rows["cellular_energy_j"])
     rows["busy_energy_j"] = rows["energy_j"] - rows["tail_energy_j"]
