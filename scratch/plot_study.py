@@ -19,7 +19,7 @@ arguments = parser.parse_args()
 
 sweep = load_sweep(arguments.folder)
 others = list(sweep.keys[:-1])
-panels = sweep.results[others].drop_duplicates().to_dict("records") or [{}]
+panels = sweep.results[others].drop_duplicates().to_dict("records") if others else [{}]
 columns = sweep.results[others[-1]].nunique() if others else 1
 rows = -(-len(panels) // columns)
 figure = Figure(figsize=(7.5, 0.9 + 2.6 * rows), layout="constrained")

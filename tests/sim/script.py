@@ -36,6 +36,7 @@ class Script:
         if routing:
             stack.SetRoutingHelper(routing)
         stack.Install(self.nodes if on_base else self.phones)
+        stack.AssignStreams(self.nodes, 500)
         return self
 
     def assign(self, devices, network):

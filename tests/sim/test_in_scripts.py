@@ -64,7 +64,8 @@ def test_ad_hoc_routing_leaves_the_transfer_alone(ns, tmp_path, name, in_list, o
 def test_the_scripts_own_traffic_is_routed_over_two_hops(ns, tmp_path, name, bearer_first):
     line = [(1000 + 40 * n, 0, 1.5) for n in range(3)]
     script = Script(line, **GENIE).stacks(routing_helper(name, False))
-    script.cell(bearer_first=bearer_first).transfer(start_s=17)
+    # The stream finds its route first: an ARP request that meets a repair is repeated only after a second.
+    script.cell(bearer_first=bearer_first).transfer(start_s=17.5)
     stream = bridge.describe(
         "OnOffApplication",
         DataRate="50kbps",
