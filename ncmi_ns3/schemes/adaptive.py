@@ -43,15 +43,25 @@ class Adaptive(Scheme):
         if not candidates:
             return None
         # Rank first: the sender gains nothing from its own packet, so it should be one that can afford that.
-        worth = {sender: (group.rank(sender), _gain(group, sender, needs)) for sender in candidates}
+        worth = {
+            sender: (group.rank(sender), _gain(group, sender, _helped(group, sender, needs)))
+            for sender in candidates
+        }
         best = max(worth.values())
         return Mix(group.choose(sender for sender in candidates if worth[sender] == best))
 
 
-def _gain(group: Group, sender: int, needs: dict[int, int]) -> float:
+def _helped(group: Group, sender: int, needs: dict[int, int]) -> dict[int, int]:
+    """Those of the needs that a mix from this sender would help to meet: all, if it holds everything."""
+    if not group.unseen[sender]:
+        return needs
+    return {device: need for device, need in needs.items() if group.helps(sender, device)}
+
+
+def _gain(group: Group, sender: int, helped: dict[int, int]) -> float:
     """The need that one mix from this sender is expected to meet."""
-    helps, delivery = group.helps, group.links.delivery
-    return sum([need * delivery(sender, device) for device, need in needs.items() if helps(sender, device)])
+    delivery = group.links.delivery
+    return sum([need * delivery(sender, device) for device, need in helped.items()])
 
 
 def _well_linked(group: Group, needs: dict[int, int]) -> list[int]:
@@ -59,7 +69,7 @@ def _well_linked(group: Group, needs: dict[int, int]) -> list[int]:
         return group.helpers()
     quality = {}
     for sender in heapq.nlargest(_CANDIDATES_OVER_POOR_LINKS, group.helpers(), key=group.rank):
-        helped = {device: need for device, need in needs.items() if group.helps(sender, device)}
+        helped = _helped(group, sender, needs)
         quality[sender] = _gain(group, sender, helped) / sum(helped.values())
     least = _AS_GOOD * max(quality.values(), default=0)
     return [sender for sender in quality if quality[sender] >= least]
