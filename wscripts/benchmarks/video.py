@@ -7,9 +7,8 @@ from pathlib import Path
 
 from ncmi_ns3 import Scenario, simulate
 
-SCENARIO = Scenario(
-    schemes=["instant-video"], stream={"deadline_ms": 200, "drop_late": True}, uplink={"model": "delay"}
-)
+SCENARIO = Scenario(schemes=["instant-video"], uplink={"model": "delay"})
+LIVE = {"stream.deadline_ms": 200, "stream.drop_late": True}
 #: A second of 0.5 Mb/s, as each frame's type and bytes.
 SECOND = [("I", 9000), *[("P", 3000), ("B", 1000), ("B", 1000)] * 9, ("P", 3000), ("P", 3000)]
 
@@ -33,7 +32,7 @@ def _run(length_s: int) -> float:
             for number, (kind, size) in enumerate(SECOND * length_s):
                 print(number + 1, kind, size, -(-size // 1024), f"{number / len(SECOND):.3f}", file=file)
         start = time.perf_counter()
-        result = simulate(SCENARIO.with_values({"content.video": path}))
+        result = simulate(SCENARIO.with_values(LIVE | {"content.video": path}))
         seconds = time.perf_counter() - start
     if result.rows[0]["frames_shown_ratio"] < 0.9:
         raise SystemExit("the video did not get through")
