@@ -45,7 +45,7 @@ def opened(path: Path) -> Iterator["VideoStream"]:
         import av
     except ImportError:
         raise InputError(
-            f"{name}: a video file needs the extra video: pip install 'ncmi-ns3[video]'"
+            f"{name}: a video file needs the extra video: in the project's folder, pip install '.[video]'"
         ) from None
     try:
         # An edit list would hide frames that have to be sent all the same.
