@@ -88,7 +88,8 @@ def _record_screen(viewing: Viewing, shown: NDArray[np.bool_], path: Path) -> No
     with av.open(f"file:{path}", "w", "mp4") as output:
         rate = Fraction(len(shown) * _TICKS, int(ticks[-1])).limit_denominator(1001)
         track = output.add_stream("libx264", rate, {"qp": "0", "preset": "ultrafast", "threads": "1"})
-        track.width, track.height, track.pix_fmt = first.width, first.height, first.format.name
+        coder = track.codec_context
+        coder.width, coder.height, coder.pix_fmt = first.width, first.height, first.format.name
         track.time_base = track.codec_context.time_base = tick
         for name in ("color_range", "colorspace", "color_primaries", "color_trc"):
             setattr(track.codec_context, name, getattr(first, name))

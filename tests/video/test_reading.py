@@ -37,6 +37,14 @@ def viewing_without(path, *lost):
     return Viewing.of(path, frames, 10**6, decoded_ns, 0)
 
 
+def test_a_title_in_a_legacy_code_page_does_no_harm(clips, tmp_path):
+    source, titled = clips["irregular.mkv"], tmp_path / "titled.mkv"
+    ffmpeg("-i", source, "-c", "copy", "-metadata", "title=CafX", "-metadata:s:v", "title=CafX", titled)
+    titled.write_bytes(titled.read_bytes().replace(b"CafX", "Café".encode("cp1252")))
+    save_videos(viewing_without(titled, None), tmp_path)
+    assert checksums(tmp_path / "device-0.mp4") == checksums(source)
+
+
 @pytest.mark.parametrize("name", CLIPS)
 def test_saved_videos_and_their_psnr_are_what_ffmpeg_finds(clips, name, tmp_path):
     viewing, source = viewing_without(clips[name], None, 0, 5), checksums(clips[name])
@@ -175,5 +183,5 @@ def test_other_faults_are_named(tmp_path, monkeypatch):
         Scenario(content={"video": make_trace(tmp_path / "long", "IPPP")})
     monkeypatch.setitem(sys.modules, "av", None)
     assert Scenario(content={"video": make_trace(tmp_path / "other", "IPB")}).content.packets == 3 + 2 + 1
-    with pytest.raises(InputError, match=r"ncmi-ns3\[video\]"):
+    with pytest.raises(InputError, match=r"pip install '\.\[video\]'"):
         Scenario(content={"video": make_clip(tmp_path / "clip.mp4", 2, FIXED)})

@@ -4,7 +4,7 @@ import contextlib
 from array import array
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -50,7 +50,9 @@ def opened(path: Path) -> Iterator["VideoStream"]:
     try:
         # An edit list would hide frames that have to be sent all the same.
         options = {"ignore_editlist": "1"}
-        with av.open(f"file:{path}", "r", container_of(path), options, metadata_errors="ignore") as container:
+        # A title need not be UTF-8. From version 19 on PyAV allows that unasked, and has no such argument.
+        lenient: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
+        with av.open(f"file:{path}", "r", container_of(path), options, **lenient) as container:
             cover = av.stream.Disposition.attached_pic
             tracks = [track for track in container.streams.video if not track.disposition & cover]
             if not tracks:
@@ -92,8 +94,9 @@ def coded_frames(track: "VideoStream") -> Iterator[tuple["Packet[VideoStream]", 
 def read_frames(path: Path) -> Frames:
     sizes, roles, stamps = array("q"), bytearray(), array("q")
     with opened(path) as track:
-        if track.width * track.height > MOST_PIXELS:
-            raise Fault(f"its pictures are {track.width} by {track.height}; at most {MOST_PIXELS:,} pixels")
+        width, height = track.codec_context.width, track.codec_context.height
+        if width * height > MOST_PIXELS:
+            raise Fault(f"its pictures are {width} by {height}; at most {MOST_PIXELS:,} pixels")
         decodes = False
         for packet, role in coded_frames(track):
             assert packet.pts is not None
