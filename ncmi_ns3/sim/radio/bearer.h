@@ -7,14 +7,13 @@
 #include "ns3/lte-control-messages.h"
 #include "ns3/lte-radio-bearer-tag.h"
 #include "ns3/lte-spectrum-phy.h"
-#include "ns3/mac48-address.h"
 #include "ns3/node.h"
-#include "ns3/spectrum-channel.h"
-#include "ns3/virtual-net-device.h"
 
 #include "../runtime/captures.h"
 #include "blocks.h"
 #include "channel/reception.h"
+#include "mac_capture.h"
+#include "mbms_device.h"
 
 #include <memory>
 #include <numeric>
@@ -36,49 +35,6 @@ enum Fate : uint32_t
     EXPOSED,
     SPARED,
     SCRIPTED,
-};
-
-// Carries IP over the bearer. The base station's also leads to the Python object of its cell.
-class MbmsDevice : public ns3::VirtualNetDevice
-{
-  public:
-    int64_t cell = 0;
-};
-
-// The address of the cell whose base station has this device, or 0.
-inline int64_t
-CellOf(ns3::Ptr<ns3::NetDevice> device)
-{
-    auto* mbms = dynamic_cast<MbmsDevice*>(ns3::PeekPointer(device));
-    return mbms ? mbms->cell : 0;
-}
-
-// A node's attachment to the MBMS carrier: a PHY, and above it the device that carries IP.
-struct Radio
-{
-    Radio(ns3::Ptr<ns3::Node> node, ns3::Ptr<ns3::SpectrumChannel> channel)
-        : device(ns3::CreateObject<MbmsDevice>()),
-          phy(ns3::CreateObject<ns3::LteSpectrumPhy>())
-    {
-        device->SetAddress(ns3::Mac48Address::Allocate());
-        device->SetNeedsArp(false);
-        device->SetIsPointToPoint(false);
-        device->SetMtu(2296); // as WiFi's, so that one repair fits either link
-        node->AddDevice(device);
-        phy->SetDevice(device);
-        phy->SetMobility(node->GetObject<ns3::MobilityModel>());
-        phy->SetChannel(channel);
-        phy->SetCellId(1);
-    }
-
-    ~Radio()
-    {
-        phy->Dispose();
-    }
-
-    ns3::Ptr<MbmsDevice> device;
-    ns3::Ptr<ns3::LteSpectrumPhy> phy;
-    Capture capture;
 };
 
 class Bearer
@@ -346,7 +302,7 @@ class Bearer
         subframesUsed.push_back(NowNs() / SUBFRAME_NS);
         m_fate = block.kind;
         m_isOriginal.erase(m_isOriginal.begin(), m_isOriginal.begin() + std::exchange(m_ending, block.finished));
-        CaptureMac(block.bytes);
+        CaptureMac(macCapture, block.bytes);
         for (auto& receiver : m_receivers)
         {
             receiver->Expect();
@@ -369,27 +325,6 @@ class Bearer
         {
             Notify(m_source, SENT);
         }
-    }
-
-    // Wireshark's exported-PDU header naming the dissector, then that dissector's own: FDD, downlink,
-    // M-RNTI, the frame and subframe, and the payload.
-    void CaptureMac(const Bytes& block)
-    {
-        if (!macCapture.IsOpen())
-        {
-            return;
-        }
-        static constexpr char HEAD[] = "\0\x0c\0\x10mac-lte-framed\0\0\0\0\0\0\x01\x01\x06\x02\xff\xfd\x04";
-        constexpr size_t LENGTH = sizeof(HEAD) - 1;
-        int64_t subframe = NowNs() / SUBFRAME_NS;
-        uint16_t timing = (subframe / 10 % 1024) << 4 | subframe % 10;
-        Bytes record(LENGTH + 3 + block.size());
-        std::memcpy(record.data(), HEAD, LENGTH);
-        record[LENGTH] = timing >> 8;
-        record[LENGTH + 1] = timing & 0xFF;
-        record[LENGTH + 2] = 0x01;
-        std::memcpy(&record[LENGTH + 3], block.data(), block.size());
-        macCapture.Write(record.data(), record.size());
     }
 
     Carrier m_carrier;
