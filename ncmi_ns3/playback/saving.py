@@ -90,9 +90,9 @@ def _record_screen(viewing: Viewing, shown: NDArray[np.bool_], path: Path) -> No
         track = output.add_stream("libx264", rate, {"qp": "0", "preset": "ultrafast", "threads": "1"})
         coder = track.codec_context
         coder.width, coder.height, coder.pix_fmt = first.width, first.height, first.format.name
-        track.time_base = track.codec_context.time_base = tick
+        track.time_base = coder.time_base = tick
         for name in ("color_range", "colorspace", "color_primaries", "color_trc"):
-            setattr(track.codec_context, name, getattr(first, name))
+            setattr(coder, name, getattr(first, name))
         if first.rotation:
             track.set_display_rotation(first.rotation)
 
