@@ -110,7 +110,9 @@ def run_comparison(
 def _tune(plan: Plan, dispatcher: Dispatcher) -> tuple[list[Tuner], list[str]]:
     """A finished tuner for each entry, and the errors. All share their rounds, to fill the workers."""
     tuners = [
-        Tuner(list(map(len, entry.lists.values())), entry.ordered, plan.tuning_runs, plan.rules.goal)
+        Tuner(
+            list(map(len, entry.lists.values())), entry.ordered, plan.tuning_runs, plan.goal_at(entry.point)
+        )
         for entry in plan.entries
     ]
     rounds = [tuner.rounds() for tuner in tuners]

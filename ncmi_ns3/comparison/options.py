@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal, TypeVar
 
 from pydantic import Field, ValidationError
@@ -29,6 +30,7 @@ class _Table(Section):
     measures: list[str] | None = Field(None, max_length=MOST_MEASURES)
     mean: Literal["arithmetic", "geometric"] = "arithmetic"
     tuning_runs: int = Field(12, ge=1, le=MOST_TUNING_RUNS)
+    coverage: float = Field(1, gt=0, le=1)
     tune: dict[str, Any] = Field(default_factory=dict)
     contenders: dict[str, Any] = Field(default_factory=dict)
 
@@ -57,6 +59,8 @@ class Rules:
     #: Those to report. The goal's is the first.
     measures: tuple[str, ...]
     tuning_runs: int
+    #: The share of the devices that it is enough to serve, of those that stay.
+    coverage: Fraction
 
 
 def read_rules(scenario: Scenario) -> Rules:
@@ -83,7 +87,8 @@ def read_rules(scenario: Scenario) -> Rules:
         [name for name in _USUAL_MEASURES if name in COLUMNS] if table.measures is None else table.measures
     )
     measures = dict.fromkeys([goal.measure, *(_measure(name, "measures") for name in listed)])
-    return Rules(contenders, baseline, goal, tuple(measures), table.tuning_runs)
+    coverage = Fraction(str(table.coverage))  # so that 19 devices of 20 are exactly 0.95
+    return Rules(contenders, baseline, goal, tuple(measures), table.tuning_runs, coverage)
 
 
 def _checked(model: type[_T], table: Any, place: str) -> _T:

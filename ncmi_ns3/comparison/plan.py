@@ -6,6 +6,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from ncmi_ns3.campaign.artifact import plain_name
 from ncmi_ns3.campaign.grid import MOST_POINTS, Cell, Grid, Point, as_cell, changed, make_grid, make_point
 from ncmi_ns3.campaign.options import MOST_ROWS
 from ncmi_ns3.campaign.provenance import InputFile
+from ncmi_ns3.comparison.fields import fields_of, without_fields
 from ncmi_ns3.comparison.options import Contender, Rules, read_rules
-from ncmi_ns3.comparison.tuning import Choice
+from ncmi_ns3.comparison.tuning import Choice, Goal
 from ncmi_ns3.errors import InputError
 from ncmi_ns3.protocol.registry import idle_settings
 from ncmi_ns3.scenario import Scenario, spelling
@@ -59,6 +61,14 @@ class Plan:
         """The grid that the store and the workers see."""
         return replace(self.grid, points=tuple(it for entry in self.entries for it in entry.choices.values()))
 
+    def goal_at(self, point: Point) -> Goal:
+        """Under a coverage target, devices that leave are not expected to finish."""
+        if self.rules.coverage == 1:
+            return self.rules.goal
+        devices = point.scenario.devices
+        staying = Fraction(devices.total - len(devices.leaves), devices.total)
+        return replace(self.rules.goal, spared=1 - self.rules.coverage * staying)
+
     def cells(self, point: Point) -> dict[str, Cell]:
         """A point's cells with each file by its name alone, so that a table is the same on any machine."""
         names = with_each_file(point.scenario, lambda path: self._file_names.get(path, path.name))
@@ -78,23 +88,21 @@ class Plan:
 
 
 def make_plan(scenario: Scenario) -> Plan:
-    grid = make_grid(scenario)
+    grid = make_grid(without_fields(scenario))
     _check_sweep(scenario, grid)
     rules = read_rules(scenario.with_values({"schemes": grid.base.schemes}))
     for contender in rules.contenders:
         for key in (key for key in (*contender.settings, *contender.lists) if key in grid.keys):
             raise InputError(f"compare: {key} is swept, so {contender.name} can neither set nor tune it")
 
-    lists = {
-        (point.id, it.name): _acting_lists(point, it) for point in grid.points for it in rules.contenders
-    }
-    _check_size(sum(math.prod(map(len, it.values())) for it in lists.values()), len(lists), grid, rules)
+    starts = [
+        (point, contender, _acting_lists(point, contender))
+        for point, field in zip(grid.points, fields_of(scenario, grid, rules), strict=True)
+        for contender in field
+    ]
+    _check_size(sum(math.prod(map(len, lists.values())) for *_, lists in starts), len(starts), grid, rules)
     read = functools.cache(InputFile.read)
-    entries = tuple(
-        _entry(point, contender, lists[point.id, contender.name], read)
-        for point in grid.points
-        for contender in rules.contenders
-    )
+    entries = tuple(_entry(point, contender, lists, read) for point, contender, lists in starts)
     reported = set(grid.runs)
     unreported = (run for run in itertools.count(FIRST_TUNING_RUN) if run not in reported)
     return Plan(rules, grid, entries, tuple(itertools.islice(unreported, rules.tuning_runs)))
@@ -106,7 +114,7 @@ def _check_sweep(scenario: Scenario, grid: Grid) -> None:
             "sweep.precision does not apply to a comparison; give sweep.runs, and raise it later"
         )
     if any("schemes" in spelling.flatten(point) for point in scenario.sweep.get("points", ())):
-        raise InputError("sweep.points cannot set schemes in a comparison; use compare.contenders")
+        raise InputError("sweep.points cannot set schemes in a comparison; name its contenders")
 
 
 def _check_size(choices: int, entries: int, grid: Grid, rules: Rules) -> None:

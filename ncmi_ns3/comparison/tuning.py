@@ -9,6 +9,7 @@ mislead, as when none of them has a deep shadow, so three rules bring a dropped 
 - If one run costs the winner far more than usual, all get that run, and the one that it favours comes back.
 """
 
+import functools
 import itertools
 import math
 import statistics
@@ -38,6 +39,8 @@ class Goal:
     measure: str
     maximised: bool = False
     geometric: bool = False
+    #: The share of the devices that may go unserved before that counts against a choice.
+    spared: Fraction = Fraction(0)
 
     def mean(self, rows: Iterable[Row]) -> float:
         """Over the rows that have the measure. It is NaN if none has."""
@@ -51,9 +54,10 @@ class Goal:
             )
         return statistics.geometric_mean(values) if self.geometric else statistics.fmean(values)
 
-    def shortfall(self, rows: Iterable[Row]) -> tuple[Fraction, int, int]:
+    def shortfall(self, rows: Iterable[Row], runs: int) -> tuple[Fraction, int, int]:
         """Devices unserved, packets dropped and runs without the measure. No saving makes up for these.
 
+        Only those devices count that exceed the ``spared`` share of this many ``runs``.
         A measure such as frames shown already says how well devices were served, so only the last counts.
         """
         rows = list(rows)
@@ -61,6 +65,7 @@ class Goal:
         if Quantity(self.measure).is_service:
             return Fraction(0), 0, lacking
         unserved = sum((1 - served(row) for row in rows), Fraction(0))
+        unserved = max(unserved - self.spared * runs, Fraction(0))
         return unserved, sum(row.get("packets_dropped") or 0 for row in rows), lacking
 
 
@@ -120,7 +125,7 @@ class Tuner:
 
     def _serving_more(self, field: list[Choice]) -> Generator[Trials, None, list[Choice]]:
         """Those outside the field that may yet. They can gain only in the runs where the best fell short."""
-        shortfall = self._goal.shortfall
+        shortfall = functools.partial(self._goal.shortfall, runs=len(self._runs))
         own = self.rows[self.best]
         to_beat = shortfall(own.values())
 
@@ -128,7 +133,7 @@ class Tuner:
             return [choice for choice in choices if shortfall(self.rows[choice].values()) < to_beat]
 
         rivals = hopeful(sorted(self.rows.keys() - set(field)))
-        yield from self._trials(rivals, [run for run, row in own.items() if any(shortfall([row]))])
+        yield from self._trials(rivals, [run for run, row in own.items() if any(shortfall([row], runs=0))])
         return hopeful(rivals)
 
     def _sturdier(self, field: list[Choice]) -> Generator[Trials, None, list[Choice]]:
@@ -159,7 +164,7 @@ class Tuner:
         mean = self._goal.mean(rows)
         cost = math.inf if math.isnan(mean) else -mean if self._goal.maximised else mean
         spectrum = sum(row.get("cellular_prb_ms") or 0 for row in rows)
-        return self._goal.shortfall(rows), cost, spectrum, choice
+        return self._goal.shortfall(rows, len(runs)), cost, spectrum, choice
 
     def _neighbours(self, choice: Choice) -> Iterator[Choice]:
         """Where a key's values have no order, every other one is next to this."""

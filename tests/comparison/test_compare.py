@@ -162,7 +162,7 @@ def test_a_sweep_and_a_comparison_do_not_share_a_folder(made_up, tmp_path, ncmi)
         ("compare.contenders={' x'={scheme='fec'}}", "no space at either end"),
         ("sweep.cellular.mcs=[4, 8]", "cellular.mcs is swept"),
         ("sweep.precision=0.1", "does not apply to a comparison"),
-        ("sweep.points=[{schemes='fec'}]", "use compare.contenders"),
+        ("sweep.points=[{schemes='fec'}]", "name its contenders"),
         ("cellular.mcs=8", "every contender sets or tunes it"),
         ("repair.coordination=genie", "scheme 'fec'"),
     ],
@@ -175,3 +175,41 @@ def test_bad_input_is_one_line_and_makes_no_folder(ncmi, made_up, tmp_path, assi
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert fault in err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_point_runs_only_the_contenders_that_it_names_and_the_baseline(made_up, tmp_path):
+    points = [{"devices.count": 2}, {"devices.count": 3, "Contenders": ["instant"]}]
+    values = {"schemes": ["fec", "batch", "instant"], "sweep.points": points, "sweep.wifi.loss": [0.0, 0.1]}
+    table = quietly(contest(values), tmp_path / "first", report=True)
+    assert table.groupby("devices.count")["contender"].agg(" ".join).to_dict() == {
+        2: "fec batch instant fec batch instant",
+        3: "fec instant fec instant",
+    }
+    assert {job.scenario.devices.count for job in made_up.jobs if job.scheme.name == "batch"} == {2}
+    pd.testing.assert_frame_equal(quietly(tmp_path / "first/scenario.toml"), table)
+
+
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [
+        (["bacth"], "entry 1: contenders has 'bacth'; expected some of fec, batch"),
+        ("batch", "entry 1: contenders = 'batch': expected a list"),
+        (["fec"], "no entry has batch among its contenders"),
+    ],
+)
+def test_a_points_contenders_are_checked(made_up, names, cause):
+    with pytest.raises(InputError, match=cause):
+        quietly(contest({"sweep.points": [{"devices.count": 2, "contenders": names}]}))
+
+
+@pytest.mark.parametrize(("coverage", "leavers", "mcs"), [(1, 0, 0), (0.95, 0, 1), (0.9, 0, 2), (0.9, 10, 1)])
+def test_the_cheapest_choice_that_meets_the_coverage_wins(made_up, coverage, leavers, mcs):
+    def model(scenario, *_):
+        """Each step of MCS is cheaper, and loses one more of the 20 devices."""
+        lost = scenario.cellular.mcs
+        return {"cellular_prb_ms": 100 - lost, "devices_completed": 20 - leavers - lost}
+
+    made_up.model = model
+    crowd = {"devices.count": 20, "devices.leaves": [{"device": it, "at_ms": 1} for it in range(leavers)]}
+    table = quietly(contest(crowd, tune={"cellular.mcs": [0, 1, 2, 3, 4]}, coverage=coverage))
+    assert set(table["cellular.mcs"]) == {mcs}
