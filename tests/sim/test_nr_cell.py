@@ -171,6 +171,16 @@ def test_multicast_costs_the_uplink_and_a_tail_and_a_broadcast_neither():
     assert acked["tail_energy_j"] == pytest.approx(0.249 * (10.2 - 0.1))
 
 
+def test_a_phone_that_has_finished_does_not_stay_connected_for_the_rest_of_the_multicast():
+    cellular = STEADY | {"link_adaptation": "off", "mcs": 4, "snr_db": 30.0}
+    none, plenty = (
+        row_in(cellular, "fec", 2, 16, **{"fec.unicast_repair": False, "fec.overhead": overhead})
+        for overhead in (0.0, 4.0)
+    )
+    assert plenty["cellular_airtime_ms"] > 4 * none["cellular_airtime_ms"]
+    assert plenty["energy_j"] == pytest.approx(none["energy_j"], rel=1e-3)
+
+
 @pytest.fixture(scope="module")
 def mixed(tmp_path_factory):
     """At 30 kHz: multicast with repeats, and unicast for a phone that the multicast leaves out."""

@@ -122,7 +122,7 @@ class Energy:
             (start_ns - self._settings.start_ns) / 1e6 - joined_ms for start_ns in self._bearer.own_starts_ns
         ]
         if self._settings.connects_phones:
-            times_ms = sorted(times_ms + [it for it in blocks_ms if -_TIE_MS < it < off_ms - _TIE_MS])
+            times_ms = sorted(times_ms + [it for it in blocks_ms if -_TIE_MS < it < done_ms - _TIE_MS])
         hold_ms, awake_ms, wakings_ms = max(power["tail_ms"], power["connected_ms"]), 0.0, times_ms[:1]
         for time_ms, next_ms in zip(times_ms, [*times_ms[1:], off_ms], strict=False):
             stay_ms = min(next_ms - time_ms, hold_ms)

@@ -104,20 +104,20 @@ class EnergyMeter:
         )
         return float(drawn / MS * _JOULES)
 
+    def _blocks_received(self, log: DeviceLog) -> Log:
+        """It listens to the bearer from when it joins until it is done."""
+        times_ns = self._blocks["time_ns"]
+        return self._blocks[(log.joined_ns <= times_ns) & (times_ns < self._done_ns(log))]
+
     def _unicast_ms(self, log: DeviceLog) -> Times:
-        """When it used its connection. Where the bearer needs one, it stays on that until the last block."""
+        """When it used its connection. Where the bearer needs one, it stays on that until it is done."""
         times_ns = np.array(log.unicast_ns, float)
         if self._transfer.net.cell.connects_phones:
-            blocks_ns, left_ns = self._blocks["time_ns"], np.inf if log.left_ns == NOT_YET else log.left_ns
-            meanwhile_ns = blocks_ns[(log.joined_ns <= blocks_ns) & (blocks_ns < left_ns)]
-            times_ns = np.sort(np.concatenate([times_ns, meanwhile_ns]))
+            times_ns = np.sort(np.concatenate([times_ns, self._blocks_received(log)["time_ns"]]))
         return np.asarray((times_ns - self._on_ns(log)) / MS)
 
     def _cellular(self, log: DeviceLog) -> CellularEnergy:
-        done_ns = self._done_ns(log)
-        received = self._blocks[
-            (log.joined_ns <= self._blocks["time_ns"]) & (self._blocks["time_ns"] < done_ns)
-        ]
+        done_ns, received = self._done_ns(log), self._blocks_received(log)
         return cellular_energy(
             self._settings,
             self._unicast_ms(log),
