@@ -1,6 +1,8 @@
 """Antennas, multipath, path loss, recordings and the unicast downlink, against outside references."""
 
+import cmath
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from ncmi_ns3 import Scenario, simulate
 from ncmi_ns3.errors import InputError, InputWarning
 from ncmi_ns3.runs.trial import simulation
 from ncmi_ns3.sim import EmbmsHelper
+from ncmi_ns3.sim.radio.channel import multipath
 from ncmi_ns3.sim.runtime.loader import glue
 from tests.analysis.helpers import csv_rows
 from tests.sim import channel
@@ -28,6 +31,15 @@ def test_half_of_the_blocks_are_lost_within_0_7_db_of_srsran():
 def test_fading_margins_are_within_1_db_of_the_reference(profile, antennas):
     margins_db = channel.margins_db(profile, antennas, channel.half_loss_db(20, 120), 10_000)
     assert margins_db == pytest.approx(channel.MARGINS_DB[profile, antennas], abs=1)
+
+
+def test_a_phasor_is_the_cosine_and_sine_in_single_precision():
+    native = glue(Path(multipath.__file__).with_name("phasor.h"))
+    angles = np.linspace(
+        -2 * math.pi, 2 * math.pi, 1601, dtype=np.float32
+    ).tolist()  # with each octant's ends
+    phasors = [complex(it.re, it.im) for it in map(native.PhasorAt, angles)]
+    assert phasors == pytest.approx([cmath.exp(1j * angle) for angle in angles], abs=5e-8, rel=0)
 
 
 def test_correlated_multipath_follows_clarke():

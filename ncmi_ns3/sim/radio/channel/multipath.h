@@ -2,6 +2,7 @@
 #pragma once
 
 #include "draws.h"
+#include "phasor.h"
 #include "reception.h"
 
 #include <algorithm>
@@ -87,27 +88,27 @@ class Multipath : public BlockGains
             return;
         }
         std::vector<double>& rays = m_rays[link];
+        std::vector<Complex> taps(m_taps);
         double gains[MOST_PRBS];
         std::fill_n(gains, m_prbs, 0);
         for (uint32_t antenna = 0; antenna < antennas; ++antenna)
         {
             uint64_t key = Mix(Mix(m_seed.Get(), link), antenna);
-            Complex sums[MOST_PRBS];
-            std::fill_n(sums, m_prbs, Complex{0, 0});
-            const Complex* response = m_responses.data();
             for (uint32_t tap = 0; tap < m_taps; ++tap)
             {
-                Complex h = m_dopplerHz ? Correlated(Mix(key, tap), antenna * m_taps + tap, subframe, rays)
+                taps[tap] = m_dopplerHz ? Correlated(Mix(key, tap), antenna * m_taps + tap, subframe, rays)
                                         : Independent(Mix(key, tap), subframe);
-                for (uint32_t prb = 0; prb < m_prbs; ++prb, ++response)
-                {
-                    sums[prb].re += h.re * response->re - h.im * response->im;
-                    sums[prb].im += h.re * response->im + h.im * response->re;
-                }
             }
             for (uint32_t prb = 0; prb < m_prbs; ++prb)
             {
-                gains[prb] += sums[prb].re * sums[prb].re + sums[prb].im * sums[prb].im;
+                Complex sum{0, 0};
+                for (uint32_t tap = 0; tap < m_taps; ++tap)
+                {
+                    const Complex &h = taps[tap], &response = m_responses[tap * m_prbs + prb];
+                    sum.re += h.re * response.re - h.im * response.im;
+                    sum.im += h.re * response.im + h.im * response.re;
+                }
+                gains[prb] += sum.re * sum.re + sum.im * sum.im;
             }
         }
         // A phone that has yet to learn the cell's bandwidth listens to the middle six blocks.
@@ -132,15 +133,20 @@ class Multipath : public BlockGains
             rays.push_back(m_dopplerHz / 1000 * std::cos(M_PI * (ray + Uniform(key, 2 * ray)) / RAYS));
             rays.push_back(Uniform(key, 2 * ray + 1));
         }
-        Complex sum{0, 0};
+        // With the angles in a loop of their own, the processor works on several rays at once.
+        float angles[RAYS]; // within one turn, single precision is enough
         const double* ray = rays.data() + 2 * RAYS * index;
-        for (const double* end = ray + 2 * RAYS; ray < end; ray += 2)
+        for (uint32_t i = 0; i < RAYS; ++i, ray += 2)
         {
-            // Within one turn, single precision is enough, and much quicker.
             double turns = ray[0] * subframe + ray[1];
-            float angle = TURN * (turns - int64_t(turns));
-            sum.re += cosf(angle);
-            sum.im += sinf(angle);
+            angles[i] = TURN * (turns - int64_t(turns));
+        }
+        Complex sum{0, 0};
+        for (float angle : angles)
+        {
+            Phasor phasor = PhasorAt(angle);
+            sum.re += phasor.re;
+            sum.im += phasor.im;
         }
         return {sum.re / std::sqrt(RAYS), sum.im / std::sqrt(RAYS)};
     }
