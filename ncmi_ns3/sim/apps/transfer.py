@@ -179,8 +179,7 @@ class Transfer:
             return unicast.downlink_backlog_bytes(net.number_in_cell(device)) if unicast else 0
 
         def prb_ms(device: int) -> float:
-            log = net.cell.log()
-            return float(log["prbs"][log["device"] == net.number_in_cell(device)].sum())
+            return net.cell.prb_ms_of(net.number_in_cell(device))
 
         return Downlink(
             backlog_bytes=backlog_bytes,

@@ -133,6 +133,10 @@ class Cell(ABC):
             log = np.concatenate([log, self.uplink.downlink_log()])
         return log[np.argsort(log["time_ns"], kind="stable")]
 
+    def prb_ms_of(self, phone: int) -> int:
+        """The spectrum of the blocks in ``log`` that were for this phone alone, without building ``log``."""
+        return transmissions.prb_ms_of(self.uplink.downlink_log(), phone) if self.uplink else 0
+
     def unused_prb_ms(self) -> int:
         """The resource blocks times subframes that were set aside for the bearer, and carried nothing."""
         return 0

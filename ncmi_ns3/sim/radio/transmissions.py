@@ -34,6 +34,11 @@ def bearer_log(subframes: NDArray[np.int64], cellular: Cellular) -> Log:
     return log
 
 
+def prb_ms_of(log: Log, phone: int) -> int:
+    """The sum of ``prbs`` over the blocks for this phone."""
+    return int(log["prbs"][log["device"] == phone].sum())
+
+
 def append_rows(path: Path, log: Log) -> None:
     """To a file that has the ``HEADER``."""
     try:

@@ -82,6 +82,10 @@ class NrCell(Cell):
         log = self._schedulers.log()
         return np.extract(log["on_bearer"], log)
 
+    def prb_ms_of(self, phone: int) -> int:
+        """The bearer may repeat a block for one phone, so its blocks count too."""
+        return transmissions.prb_ms_of(self._schedulers.log(), phone)
+
     def block_numbers(self, bearer_log: transmissions.Log) -> NDArray[np.int64]:
         numbers: NDArray[np.int64] = np.cumsum(bearer_log["retransmission"] == 0) - 1
         latest: dict[int, int] = {}
