@@ -309,8 +309,8 @@ class Uplink(Section):
     grants."""
     model: Literal["lte", "delay"] = "lte"
     """`"lte"` is ns-3's LTE stack, and `"delay"` is a link calibrated against it that is quicker to
-    simulate. With `"delay"`, unicast takes the light downlink of docs/model/unicast.md.
-    With 5G it is always `"delay"`."""
+    simulate. With `"delay"`, which 5G always has, unicast takes a lighter downlink too.
+    See docs/model/unicast.md."""
 
 
 class Wifi(Section):
@@ -390,15 +390,15 @@ class Stream(Section):
 
 
 class Fec(Section):
-    """The scheme `fec`, a broadcast with forward error correction. See docs/model/baselines.md."""
+    """The forward error correction of the schemes `fec` and `fec-local`. See docs/model/baselines.md."""
 
     overhead: float = Field(0.2, ge=0, le=10)
     """The coded packets that follow each generation unasked, as a share of its size, rounded up."""
     unicast_repair: bool = True
     """Whether devices then fetch by unicast what they still lack."""
     code: Literal["mixes", "raptorq"] = "mixes"
-    """Random mixes of each generation, or RaptorQ over a whole file of up to 10 MB, after which all of
-    `overhead` then comes. RaptorQ needs the extra `raptorq`."""
+    """Random mixes of each generation, or RaptorQ over the whole file.
+    See docs/model/baselines.md#raptorq."""
 
 
 class Energy(Section):

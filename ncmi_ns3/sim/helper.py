@@ -29,11 +29,11 @@ from ncmi_ns3.sim.runtime.script import advising, caution
 
 
 class NcmiHelper:
-    """One transfer by one scheme, set by the tables ``content``, ``repair``, ``stream`` and ``parameters``.
+    """One transfer by one scheme. See docs/guide/plugin.md#ncmihelper.
 
     Without a scenario, it takes that of the ``EmbmsHelper``. ``on_progress(device, packets, time_s)`` is
     called whenever a device has decoded more, and ``on_complete(device, time_s)`` when it has everything.
-    Transfers on the same nodes each need a UDP ``port`` of their own, and take equal turns on the bearer.
+    Transfers on the same nodes each need a UDP ``port`` of their own, and share the bearer equally.
     """
 
     @advising

@@ -19,8 +19,8 @@ SUMMARY_MEANINGS = {
     ),
     "finishers_ms": "As `total_ms`, but over only the devices that finished.",
     "repair_ms": (
-        "`total_ms` less the time that stage one takes alone, without loss. It is empty for `unicast`, "
-        "and with 5G."
+        "`total_ms` less the time that stage one takes alone, without loss. It is empty for `unicast` and "
+        "`microcast`, which have no stage one, and with 5G."
     ),
     "limit_ms": (
         "A time that no scheme could beat after this run's stage-one losses. It is empty unless `completed`, "
@@ -29,7 +29,7 @@ SUMMARY_MEANINGS = {
     "goodput_mbps": "The content's bits divided by `total_ms`.",
     "stage_one_packets": "The `original` datagrams sent: the content, broadcast uncoded.",
     "stage_one_loss": "The share of those that a device lost, as a mean over the devices that stayed.",
-    "cellular_repairs": "The `xor` and `coded` datagrams sent on the bearer.",
+    "cellular_repairs": "The `xor`, `coded` and `symbol` datagrams sent on the bearer.",
     "wifi_repairs": "The `xor` and `coded` datagrams sent over WiFi.",
     "blind_repairs": (
         "Those of `cellular_repairs` that were for devices that the base station could not hear."
@@ -173,9 +173,7 @@ DEVICE_MEANINGS = {
         "If it joined late, when, counted as `total_ms` is. Its losses, delays and energy count from then."
     ),
     "cellular_wakeups": "The times that a unicast packet found its cellular radio idle, and made it connect.",
-    "wifi_sleep_ms": (
-        "With `wifi.power_save`, the time that its WiFi radio slept, of that for which its energy counts."
-    ),
+    "wifi_sleep_ms": "With `wifi.power_save`, how long its WiFi radio slept while its energy was counted.",
 }
 
 EVENT_MEANINGS = {
@@ -191,7 +189,10 @@ EVENT_MEANINGS = {
     "bytes": "For a datagram, its IP bytes.",
     "generation": "For data and for `decode`, the generation's number.",
     "packet": "For `original`, `direct` and `decode`, the packet's number within the whole content.",
-    "useful": "For data received, whether it raised the device's rank. A `symbol` is until it finishes.",
+    "useful": (
+        "For data received, whether it raised the device's rank. A `symbol` counts as useful until the "
+        "device has finished."
+    ),
     "delay_ms": "For `decode`, the time since the packet's release.",
     "why": "For `send`, one word for what made the node send. See docs/model/protocol.md#why-a-node-sends.",
 }
