@@ -103,6 +103,14 @@ def test_devices_are_named_and_the_delay_axis_has_several_ticks(tmp_path):
     assert sum(low <= tick <= high for tick in delays.get_xticks()) > 4
 
 
+def test_the_links_of_a_scheme_without_wifi_are_a_sentence_that_no_device_hides(tmp_path):
+    run = load_run(simulated(tmp_path / "run", {"schemes": ["cellular-only"]}))
+    ax = Figure().subplots()
+    assert plots.plot_links(ax, run, "cellular-only").empty
+    assert [text.get_text() for text in ax.texts] == ["Nothing was sent on WiFi"]
+    assert not ax.lines
+
+
 def test_a_run_that_decodes_nothing_says_so(tmp_path):
     values = {"devices.count": 1, "cellular.loss": 1.0, "devices.leaves": [{"device": 0, "at_ms": 5}]}
     folder = simulated(tmp_path / "run", values)

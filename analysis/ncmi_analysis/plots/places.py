@@ -149,6 +149,10 @@ def plot_links(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     """
     flows = run.flows(scheme).query("link == 'wifi'")
     data = flows[["sender", "receiver", "tx_packets", "rx_packets"]].assign(delivery=1 - flows["loss_ratio"])
+    ax.set_axis_off()
+    if data.empty:
+        say(ax, "Nothing was sent on WiFi")
+        return data.reset_index(drop=True)
     groups = run.devices(scheme)["group"].fillna(0).to_numpy(int)
     sizes, firsts = np.bincount(groups)[groups], np.searchsorted(groups, groups)
     size = int(sizes.max())
@@ -177,9 +181,6 @@ def plot_links(ax: Axes, run: Run, scheme: str) -> pd.DataFrame:
     ax.update_datalim([places.min(axis=0) - 0.1, places.max(axis=0) + 0.1])
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
-    ax.set_axis_off()
-    if data.empty:
-        say(ax, "Nothing was sent on WiFi")
     legend(ax, entries)
     return data.reset_index(drop=True)
 
