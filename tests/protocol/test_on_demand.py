@@ -161,6 +161,11 @@ def test_either_takes_the_link_that_costs_less(packet_ms, mostly_unicast):
     assert (network.downlink_sent[0] > len(network.sent(Kind.CODED))) == mostly_unicast
 
 
+def test_either_turns_to_the_bearer_when_unicast_brings_nothing():
+    weather = Weather(0.3, downlink_packet_ns=MS // 5, downlink_loss=1)
+    assert finished(rest(on_demand(weather, "cellular-only", devices=1, downlink="either"))) == [0]
+
+
 def test_a_phone_asks_if_wifi_cannot_make_the_deadline():
     def asked(deadline_ms):
         slow = {"wifi_packet_ns": 20 * MS, "release_ns": MS, "deadline_ns": deadline_ms * MS}

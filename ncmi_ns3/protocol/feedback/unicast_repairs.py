@@ -5,7 +5,7 @@ import math
 from ncmi_ns3.coding.masks import members
 from ncmi_ns3.protocol.base_station import BaseStation
 from ncmi_ns3.protocol.downlink import ON_AIR_NS, Downlink, UnicastSender
-from ncmi_ns3.protocol.wire import Status
+from ncmi_ns3.protocol.wire import Holding, Status
 
 # A group that lost a whole generation may do better on the next repair.
 _LEAST_DELIVERY = 0.02
@@ -22,11 +22,12 @@ class UnicastRepairs:
         self.sender = UnicastSender(base_station, downlink, base_station.setup.rounds.give_up_ns)
         # By device, the share of a generation that its group lacked when it first asked for the newest one.
         self._group_loss: dict[int, tuple[int, float]] = {}
+        # By device, the oldest generation that it has asked for with what it lacks of that, and since when.
+        self._asked: dict[int, tuple[tuple[int, Holding], int]] = {}
 
     def take(self, now: int, report: Status, askers: int) -> bool:
         """Send what a report lacks, unless the bearer is cheaper with this many ``askers``. Says whether."""
-        self._note_loss(report)
-        if not self._always and self._bearer_cost(report, askers) < self._unicast_cost(report.sender):
+        if not self._always and self._bearer_is_better(now, report, askers):
             return False
         layout, playout = self._layout, self._base_station.playout
         packets = [
@@ -40,6 +41,24 @@ class UnicastRepairs:
             packets.append(layout.first(horizon - 1) + layout.size(horizon - 1) - 1)
         self.sender.want(now, report.sender, packets, lost_before_ns=report.time_ns - ON_AIR_NS)
         return True
+
+    def _bearer_is_better(self, now: int, report: Status, askers: int) -> bool:
+        self._note_loss(report)
+        # A link that delivers nothing can seem cheap, or never be measured at all.
+        is_in_vain = self._note_asking(now, report) > self._base_station.setup.rounds.timeout_ns
+        unicast_cost = math.inf if is_in_vain else self._unicast_cost(report.sender)
+        return self._bearer_cost(report, askers) < unicast_cost
+
+    def _note_asking(self, now: int, report: Status) -> int:
+        """Returns for how long the device has asked for the same of the oldest generation that it lacks."""
+        holding = report.holdings.get(report.base)
+        if holding is None:
+            return 0
+        asked, since_ns = self._asked.get(report.sender, (None, now))
+        if asked != (report.base, holding):
+            self._asked[report.sender] = (report.base, holding), now
+            return 0
+        return now - since_ns
 
     def _note_loss(self, report: Status) -> None:
         newest = max(report.holdings, default=-1)
