@@ -14,6 +14,7 @@ A device (``device.py``) hands each event to these parts:
 - ``reporting.py``: **when it sends a report, and why.**
 - ``speaking.py``: **when it sends a status on WiFi, and why.** ``news.py`` judges what is worth saying.
 - ``turns.py``: when it sends a repair. ``backoff.py`` keeps it from colliding with a hidden helper.
+- ``stepping_in.py``: when it helps although the group's picture would never name it.
 - ``hearing.py``: how well it hears each neighbour. ``wifi_queue.py``: the frames that its radio holds.
 - ``sleeping.py``: when that radio sleeps.
 

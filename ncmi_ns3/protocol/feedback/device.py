@@ -14,6 +14,7 @@ from ncmi_ns3.protocol.feedback.progress import Progress
 from ncmi_ns3.protocol.feedback.reporting import EveryoneReports, Reporter, Reporting
 from ncmi_ns3.protocol.feedback.sleeping import sleep_for
 from ncmi_ns3.protocol.feedback.starvation import Starvation
+from ncmi_ns3.protocol.feedback.stepping_in import SteppingIn
 from ncmi_ns3.protocol.feedback.timers import Timers
 from ncmi_ns3.protocol.feedback.turns import Turns
 from ncmi_ns3.protocol.feedback.wifi_queue import WifiQueue
@@ -70,6 +71,7 @@ class FeedbackDevice(Device):
             )
         )
         self._turns = Turns(self, timers, self._view, self._queue, self._sleep, draws)
+        self._stepping_in = SteppingIn(self, timers, self._view)
         self._speaking = policy(
             speaking.Speaker(
                 device=self,
@@ -218,6 +220,11 @@ class FeedbackDevice(Device):
             self._speaking.on_status(now, status)
             self._turns.on_status(now, status)
         self._view.take(now, status)
+        self._answer(now, status)
+
+    def _answer(self, now: int, theirs: Status) -> None:
+        if self._stepping_in.on_status(now, theirs):
+            self._speaking.request(now, Why.ASKED)
         self._turns.take_turn(now)
 
     def _on_call(self, now: int, call: Call) -> None:
@@ -229,7 +236,7 @@ class FeedbackDevice(Device):
                 stuck = replace(stuck, selfish=True)
             # A stuck device has listened for long, so a sender that it does not list is out of its range.
             self._view.take(now, stuck, maybe_in_range=0)
-            self._turns.take_turn(now)
+            self._answer(now, stuck)
 
     def _raise_horizon(self, now: int, horizon: int) -> None:
         """Stage one is over for all generations below ``horizon``."""

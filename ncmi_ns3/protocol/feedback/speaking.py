@@ -16,7 +16,7 @@ Why        Condition                                                      Everyo
 generation A generation's stage one has ended.                            at the beat      no
 keepalive  The same, and it has never spoken, or not for a long time.     (as generation)  at the beat
 asked      A neighbour has missed a generation's end, or a call is for a  at the beat      at the beat
-           device that hears this one.
+           device that hears this one, or ``stepping_in.py`` says so.
 joining    It has joined late.                                            at the beat      at the beat
 leaving    It gives notice.                                               at once          at once
 timeout    It is unfinished, and has waited too long: see ``_repeat_ns``. at the beat      at the beat
