@@ -114,6 +114,8 @@ class Weather:
     downlink_packet_ns: int = MS
     #: One share, or one for each device.
     downlink_loss: float | list = 0.0
+    #: The bearer takes a datagram once in this time.
+    bearer_period_ns: int = MS
 
 
 @dataclass(eq=False)
@@ -218,6 +220,15 @@ class Network:
             action(*arguments)
         return self
 
+    def settle(self, limit_ns):
+        """Run until the nodes rest and nothing is on its way, and say whether that came within the limit."""
+        timers = self._subframe, self._wake, self._wake_source, self.leave
+        while self.now < limit_ns:
+            self.run(self.now + 5 * MS, until=lambda: False)
+            if self.at_rest and all(action in timers for _, _, action, _ in self._events):
+                return True
+        return False
+
     def deliver(self, index, datagram):
         if index not in self.absent and not self.devices[index].gone:
             self.devices[index].receive(self.now, datagram)
@@ -237,7 +248,7 @@ class Network:
                 loss = _for_device(self.weather.cellular_loss, index)
                 self._carry(self.now + MS - 2, loss, self.deliver, index, datagram)
             self.at(self.now + MS - 1, lambda: self.source.sent(self.now))
-        self.at(self.now + MS, self._subframe)
+        self.at(self.now + self.weather.bearer_period_ns, self._subframe)
 
     def _carry(self, arrival_ns, loss, action, *arguments):
         """Returns the number of copies that will arrive."""
