@@ -5,12 +5,15 @@ can be killed in the middle of C++ when its time is up, and replacing one costs 
 """
 
 import ctypes
+import functools
+import gc
 import os
 import resource
 import signal
 import sys
 import tempfile
 import traceback
+import warnings
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 from typing import NoReturn
@@ -36,7 +39,7 @@ class _Runner:
             self._connection.close()
             _serve(theirs, server)
         theirs.close()
-        self.ended = False
+        self.ended = self.worn = False
 
     def run(self, job: Job, upstream: Connection) -> Outcome | InputError | Death:
         if not job.traces:
@@ -53,10 +56,11 @@ class _Runner:
                 self.end()
                 return Outcome(error=f"exceeded the time limit of {job.time_limit_s:g} s")
             answer: Outcome | InputError
-            answer, worn = self._connection.recv()
+            answer, self.worn = self._connection.recv()
         except (EOFError, OSError):
             return Death(self.end())
-        if worn or not isinstance(answer, Outcome) or answer.error:  # ns-3 may be in any state after an error
+        # ns-3 may be in any state after an error.
+        if self.worn or not isinstance(answer, Outcome) or answer.error:
             self.end()
         return answer
 
@@ -110,6 +114,23 @@ def _warm_up() -> Code:
     return code
 
 
+@functools.cache
+def _warm_up_further() -> None:
+    """For a sweep that wears runners out, each of which would spend up to two seconds compiling the rest."""
+    from ncmi_ns3.runs.run import simulate
+
+    small = {
+        "schemes": ["batch", "unicast"],
+        "content.packets": 8,
+        "devices.count": 2,
+        "uplink.model": "delay",
+    }
+    for preset in ("macro", "macro-5g"):
+        with warnings.catch_warnings(action="ignore"):
+            simulate(Scenario(preset=preset).with_values(small))
+    gc.collect()  # cppyy compiles a destructor when it is first called
+
+
 def main(upstream: Connection, parent: int) -> None:
     _die_with(parent)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # or each run that aborts could leave hundreds of MB
@@ -122,6 +143,8 @@ def main(upstream: Connection, parent: int) -> None:
     try:
         while True:
             upstream.send(runner.run(upstream.recv(), upstream))
+            if runner.worn:
+                _warm_up_further()
             if runner.ended:
                 runner = _Runner(upstream)
     except (EOFError, ConnectionError):
