@@ -1,6 +1,8 @@
 """``ncmi run``: the main job."""
 
+import atexit
 import contextlib
+import gc
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -60,6 +62,7 @@ def run(
     """Deliver content with each scheme in ns-3, and compare them."""
     from ncmi_ns3.scenario import Scenario, parse_assignments
     from ncmi_ns3.schemes.plugin_file import load_plugins, unused_plugins
+    from ncmi_ns3.schemes.registry import registered_schemes
     from ncmi_ns3.sim.output.folder import free_name
 
     values = parse_assignments(assignments or [])
@@ -79,6 +82,9 @@ def run(
     _print_unfinished(result)
     _print_warnings(result)
     print(f"Results are in {out}; open {out / 'report.html'}")
+    if not (plugin or registered_schemes()):  # a user's code may leave its files for the collector to close
+        # Python's last collection would have cppyy compile destructors, for a tenth of a short run's time.
+        atexit.register(gc.freeze)
 
 
 @contextlib.contextmanager
