@@ -26,6 +26,8 @@ from ncmi_ns3.scenario import Scenario
 
 # Neither ns-3 nor cppyy frees all that a run allocates. A runner is replaced once it has grown by this much.
 MOST_GROWTH_KIB = 16 * 1024
+# Where runners last for fewer jobs than this, it is worth 15 MB more to have them start warmer.
+_FEW_JOBS = 50
 _PR_SET_PDEATHSIG = 1
 
 
@@ -40,8 +42,10 @@ class _Runner:
             _serve(theirs, server)
         theirs.close()
         self.ended = self.worn = False
+        self.jobs = 0
 
     def run(self, job: Job, upstream: Connection) -> Outcome | InputError | Death:
+        self.jobs += 1
         if not job.traces:
             return self._ask(job, None, upstream)
         # Made here, since a runner that aborts or is killed cannot clear up.
@@ -143,7 +147,7 @@ def main(upstream: Connection, parent: int) -> None:
     try:
         while True:
             upstream.send(runner.run(upstream.recv(), upstream))
-            if runner.worn:
+            if runner.worn and runner.jobs < _FEW_JOBS:
                 _warm_up_further()
             if runner.ended:
                 runner = _Runner(upstream)
