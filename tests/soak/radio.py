@@ -82,7 +82,7 @@ def _keys(case):
 
 
 def run(case):
-    """Raises ``Fault`` for an unserved phone, or if the audit fails, as it does for a wrong byte."""
+    """Raises ``Fault`` for an unserved phone or a failed audit. The run itself raises for a wrong byte."""
     scenario, case = realise(case)
     with tempfile.TemporaryDirectory() as parent:
         folder = Path(parent) / "run"
