@@ -103,3 +103,10 @@ def test_our_schemes_choose_the_sender_with_the_better_link(scheme, better):
     links[better][0] = 0.95
     room = Neighbourhoods(linked([0b1111, 0, 0], links)).around(1)
     assert local_move(BUILT_IN[scheme](), room).sender == better
+
+
+@pytest.mark.parametrize("scheme", ["batch", "instant"])
+def test_the_genie_finds_a_helper_that_does_not_hear_the_device_in_need(scheme):
+    weather = Weather([1, 0], links=[[0, 0], [1, 0]])
+    network = Network(make_session(8 * 4, devices=2), scheme, weather, genie=True).run(SECOND)
+    assert network.stores[0].joined() == network.content

@@ -34,8 +34,11 @@ def free_rooms(air: Air, group: ExactGroup, on_air: Mapping[int, int], resting: 
         return disturbed | (noisy & air.barely_reaches[sender])
 
     around = Neighbourhoods(group)
-    if group.has_flawless_links() and not on_air:
-        senders = [lowest(free)]  # there is one room, whoever is at its centre
+    centre = lowest(free)
+    # A room has only those that its centre reaches, and a device in need may not reach its helpers.
+    reaches_all_senders = not free & ~(group.links.reached(centre) | 1 << centre)
+    if not on_air and reaches_all_senders and group.has_flawless_links():
+        senders = [centre]  # there is one room, whoever is at its centre
     else:
         gains = {sender: _gain(air, group, around, sender, deaf_to(sender)) for sender in members(free)}
         senders = sorted((sender for sender in gains if gains[sender]), key=lambda sender: -gains[sender])
