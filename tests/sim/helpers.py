@@ -13,6 +13,8 @@ from tests.analysis.helpers import tshark as tshark_frames
 
 ROOT = Path(__file__).parents[2]
 PAPERS_MODEL = {"repair.coordination": "genie", "repair.pacing": "slotted", "repair.lossless": True}
+#: As an OnOffApplication's OffTime, it makes a steady sender. UdpClient's attributes differ between versions.
+NO_TIME = "ns3::ConstantRandomVariable[Constant=0]"
 
 
 def scenario_of(values):

@@ -57,6 +57,8 @@ def test_a_wifi_capture_that_fills_the_disk_stops_the_script(ns, tmp_path):
 
 def with_batteries(ns, amp_hours, **attributes):
     """Returns the script and its phones' radios. An idle one draws 0.273 A."""
+    if not hasattr(ns, "GenericBatteryModelHelper"):
+        pytest.skip("this ns-3 has no generic battery model")
     script, battery = Script().stacks().cell().transfer(), ns.GenericBatteryModelHelper()
     shares = {"MaxCapacity": 1, "NominalCapacity": 0.8, "ExponentialCapacity": 0.2}
     for name, value in ({name: share * amp_hours for name, share in shares.items()} | attributes).items():

@@ -10,7 +10,7 @@ from ncmi_ns3.sim import load_ns3
 from ncmi_ns3.sim.radio.cell import Cell
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
-from tests.sim.helpers import scenario_of
+from tests.sim.helpers import NO_TIME, scenario_of
 
 PACKETS, IP_UDP_BYTES = 60, 28
 STEADY = {"schemes": ["unicast"], "devices.count": 2, "cellular.fading": "none", "cellular.prbs": 6}
@@ -26,7 +26,12 @@ def burst(payload_bytes, at_ms=100, **values):
         uplink.carry_downlink()
         base, _, phone = bridge.listed(net.uplink)
         sender = bridge.describe(
-            "UdpClient", MaxPackets=PACKETS, Interval="1ns", PacketSize=payload_bytes, StartTime=f"{at_ms}ms"
+            "OnOffApplication",
+            DataRate="100Gbps",
+            PacketSize=payload_bytes,
+            MaxBytes=PACKETS * payload_bytes,
+            OffTime=NO_TIME,
+            StartTime=f"{at_ms}ms",
         )
         glue().InstallSender(base.GetNode(), sender, glue().AddressOf(phone, False), 9)
         server = ns.UdpServerHelper(9).Install(phone.GetNode()).Get(0).GetObject[ns.UdpServer]()

@@ -18,11 +18,10 @@ from ncmi_ns3.sim import EmbmsHelper, NcmiHelper, load_ns3
 from ncmi_ns3.sim.helper import transfer_of
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
-from tests.sim.helpers import ROOT, python, scenario_of, senders_in, tshark
+from tests.sim.helpers import NO_TIME, ROOT, python, scenario_of, senders_in, tshark
 
 OWN_TOPOLOGY = ROOT / "scratch/own_topology.py"
 GENIE = scenario_of({"repair.coordination": "genie"})
-NO_TIME = "ns3::ConstantRandomVariable[Constant=0]"
 
 
 def run_script(path, monkeypatch, capsys, *arguments):

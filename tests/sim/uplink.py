@@ -9,7 +9,7 @@ from ncmi_ns3.runs.trial import simulation
 from ncmi_ns3.sim import load_ns3
 from ncmi_ns3.sim.runtime import bridge
 from ncmi_ns3.sim.runtime.loader import glue
-from tests.sim.helpers import folder_of, scenario_of
+from tests.sim.helpers import NO_TIME, folder_of, scenario_of
 
 MODELS = ("lte", "delay")
 
@@ -31,7 +31,7 @@ def capacity_mbps(values, phones=1):
         base, *devices = bridge.listed(net.uplink)
         for device in devices:
             sender = bridge.describe(
-                "UdpClient", MaxPackets=10**6, Interval=f"{100 * phones}us", PacketSize=200
+                "OnOffApplication", DataRate=f"{16_000_000 // phones}bps", PacketSize=200, OffTime=NO_TIME
             )
             glue().InstallSender(
                 device.GetNode(), sender + "\nStartTime\n100ms", glue().AddressOf(base, False), 9
