@@ -110,3 +110,12 @@ def test_the_genie_finds_a_helper_that_does_not_hear_the_device_in_need(scheme):
     weather = Weather([1, 0], links=[[0, 0], [1, 0]])
     network = Network(make_session(8 * 4, devices=2), scheme, weather, genie=True).run(SECOND)
     assert network.stores[0].joined() == network.content
+
+
+@pytest.mark.parametrize("reporting", ["all", "on-demand"])
+def test_hidden_helpers_that_know_of_a_device_only_from_calls_fall_out_of_step_too(reporting):
+    weather = Weather([0, 0, 1], links=[[0, 0, 1], [0, 0, 1], [0, 0, 0]], bearer_period_ns=2 * MS)
+    for seed in range(3):
+        session = make_session(8 * 4, generation=1, seed=seed, reporting=reporting, cellular_packet_ns=2 * MS)
+        network = Network(session, "instant", weather).run(SECOND)
+        assert network.stores[2].joined() == network.content, seed

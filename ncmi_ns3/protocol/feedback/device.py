@@ -234,6 +234,8 @@ class FeedbackDevice(Device):
             if not self._listener.hears(now, stuck.sender):
                 # This device could not hear its repairs, so it must not wait for it to take a turn.
                 stuck = replace(stuck, selfish=True)
+                # Nor has it any other sign of whether its own repairs arrive.
+                self._turns.on_status(now, stuck)
             # A stuck device has listened for long, so a sender that it does not list is out of its range.
             self._view.take(now, stuck, maybe_in_range=0)
             self._answer(now, stuck)
