@@ -45,3 +45,10 @@ def test_a_helper_speaks_now_and_then_for_a_stuck_neighbour_that_does_not_hear_i
         phone.at(time_ms).told(2, [3], hearing=hearing())
     late = [time_ms for time_ms, _ in phone.spoken if time_ms > 50]
     assert late == ([] if selfish else [175, 335])
+
+
+def test_so_does_one_that_takes_another_quiet_device_to_be_in_that_neighbours_range():
+    phone = Phone("batch", generations=2).stage_one().at(6).stage_one(generation=1).told(1, horizon=2)
+    for time_ms in range(7, 300, 20):
+        phone.at(time_ms).told(2, {1: [3]}, horizon=2, hearing=hearing())
+    assert phone.repairs

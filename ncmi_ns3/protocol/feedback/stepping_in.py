@@ -36,12 +36,14 @@ class SteppingIn:
         can_help_in = [ledger for ledger in ledgers if self._has_for(needy, ledger)]
         if not can_help_in:
             return False
-        if not view.links.audible(needy) >> self._device.index & 1:
-            return is_stuck and self._has_been_quiet(now)
-        if is_stuck and not view.links.strong(needy) >> self._device.index & 1:
+        itself = 1 << self._device.index
+        may_be_heard = bool(view.links.audible(needy) & itself)
+        if is_stuck and may_be_heard and not view.links.strong(needy) & itself:
             for ledger in can_help_in:
                 self._pass_over_better_senders(needy, ledger)
-        return any(self._alone_holds_unannounced(needy, ledger) for ledger in can_help_in)
+        if is_stuck and not theirs.hearing.anyone & itself and self._has_been_quiet(now):
+            return True
+        return may_be_heard and any(self._alone_holds_unannounced(needy, ledger) for ledger in can_help_in)
 
     def _note_progress(self, now: int, theirs: Status) -> bool:
         """Says whether the neighbour is stuck."""
