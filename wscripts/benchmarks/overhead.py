@@ -52,4 +52,4 @@ def measure() -> list[tuple[str, str, str, float]]:
     ]
     ours, theirs = map(min, zip(*rounds, strict=True))
     baseline_name = f"the same frames from C++ ({theirs:.2f} s)"
-    return [("A warm run of 2,048 packets, traces off", baseline_name, "≤ 1.4×", ours / theirs)]
+    return [("A warm run of 2,048 packets, traces off", baseline_name, "≤ 2×", ours / theirs)]

@@ -36,6 +36,6 @@ def measure() -> list[tuple[str, str, str, float]]:
     stock = f"`from ns import ns` ({best['stock']:.1f} s)"
     return [
         ("Loading ns-3, cache warm", stock, "≤ 0.13×", best["load"] / best["stock"]),
-        ("Default `ncmi run`, to the written report", stock, "≤ 0.5×", best["run"] / best["stock"]),
+        ("Default `ncmi run`, to the written report", stock, "≤ 0.35×", best["run"] / best["stock"]),
         ("The same with an empty cache", stock, "none", first / best["stock"]),
     ]
