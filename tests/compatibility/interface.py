@@ -23,7 +23,9 @@ RELEASES = sorted(Path(__file__).parent.glob("release_*"))
 MODULES = ["ncmi_ns3", "ncmi_ns3.sim", "ncmi_analysis", "ncmi_analysis.plots"]
 # The rest of Group is the built-in schemes' own.
 GROUP = "size devices senders has wants needs rank helps helpers lacking choose lockstep outlook"
-GROUP += " delivery due_s weight"
+GROUP += " delivery due_s weight cellular_loss battery repairs_sent"
+# Users get these from a function, and never make one.
+LOADED = ("Run", "Sweep", "Comparison", "Verification")
 
 
 def default_of(parameter):
@@ -57,9 +59,7 @@ def names():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
-            made_for_users = (
-                thing is Group or name.endswith("Application") or name in ("Run", "Sweep", "Verification")
-            )
+            made_for_users = thing is Group or name.endswith("Application") or name in LOADED
             found[path] = None if made_for_users else parameters(thing)
             if thing is Group:
                 group = Group(1, 0)

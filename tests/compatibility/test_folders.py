@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from ncmi_analysis import DISSECTOR, load_run, load_sweep, read_pcap
+from ncmi_analysis import DISSECTOR, load_comparison, load_run, load_sweep, read_pcap
 from tests.analysis.helpers import csv_rows
 from tests.compatibility.interface import RELEASES
 from tests.sim.helpers import files_in, tshark
@@ -97,3 +97,26 @@ def test_a_sweep_is_exported_as_its_release_did(sweep, ncmi):
         (sweep / name).unlink()
     assert ncmi("sweep", "--export", "--out", sweep)[::2] == (0, "")
     assert files_in(sweep).items() > before.items()
+
+
+def those_with(name):
+    """The folders of this name, which only later releases have."""
+    folders = [release / name for release in RELEASES if (release / name).exists()]
+    return pytest.mark.parametrize("stored", folders, ids=lambda folder: folder.parent.name)
+
+
+@those_with("comparison")
+def test_a_comparison_loads_whole_and_gets_a_report(stored, ncmi, tmp_path, blank_plots):
+    folder = shutil.copytree(stored, tmp_path / "comparison")
+    loaded = load_comparison(folder)
+    for table, name in ((loaded.table, "comparison"), (loaded.tuning, "tuning"), (loaded.results, "results")):
+        assert_holds(table, folder / f"{name}.csv")
+    assert ncmi("report", folder)[::2] == (0, "")
+    assert "cellular-only" in (folder / "comparison.tex").read_text()
+
+
+@those_with("run_5g")
+def test_a_5g_run_with_raptorq_sleep_and_a_latecomer_loads_and_is_audited(stored, ncmi):
+    assert_holds(load_run(stored).summary, stored / "summary.csv")
+    status, out, _ = ncmi("verify", stored)
+    assert (status, out.count(": ok.")) == (0, 2)
