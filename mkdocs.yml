@@ -52,10 +52,9 @@ nav:
       - model/deployed.md
       - model/energy.md
   - Findings:
-      - findings/studies.md
-      - findings/cooperation.md
-      - findings/on-demand.md
-      - findings/video.md
+      - findings/when.md
+      - findings/rests-on.md
+      - findings/code.md
   - Reference:
       - reference/commands.md
       - reference/scenario.md
