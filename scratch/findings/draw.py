@@ -63,12 +63,11 @@ def draw_rests_on(table):
     axes = figure.subplots(1, len(RATIOS), sharex=True, sharey=True)
     for ax, (measure, title) in zip(axes, RATIOS.items(), strict=True):
         rows = table[(table["contender"] == "fec-local") & (table["measure"] == measure)]
-        changes = CHANGES[: len(rows)]
         colours = [ORANGE if high >= 1 else BLUE for high in rows["ratio_high"]]
         ax.axvline(1, color=GREY, linewidth=1)
         ax.axvline(rows["ratio"].iloc[0], color=GREY, linewidth=0.6, linestyle=":")
-        ax.hlines(changes, rows["ratio_low"], rows["ratio_high"], colours)
-        ax.scatter(rows["ratio"], changes, color=colours, s=22, zorder=3)
+        ax.hlines(CHANGES, rows["ratio_low"], rows["ratio_high"], colours)
+        ax.scatter(rows["ratio"], CHANGES, color=colours, s=22, zorder=3)
         ax.set(title=title, xlim=(0, 1.3), xticks=(0, 0.5, 1))
         ax.grid(axis="y", alpha=0.25)
         ax.spines[["top", "right"]].set_visible(False)

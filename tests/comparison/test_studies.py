@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import ncmi_analysis
-from ncmi_ns3 import Scenario, compare, sweep
+from ncmi_ns3 import Scenario, sweep
 from ncmi_ns3.campaign.grid import make_grid
 from ncmi_ns3.comparison.options import read_rules
 
@@ -55,13 +55,8 @@ def test_a_comparison_by_its_script(name, pool, tmp_path, monkeypatch):
     assert Path(f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", sorted(SCENARIOS.keys() - {*SWEEPS, *TINY}))
-def test_a_comparison_that_has_no_script(name, pool):
-    tiny = {"content.packets": 8, "sweep": {"runs": 1, "devices.count": [2]}, "compare.tuning_runs": 1}
-    scenario = SCENARIOS[name].with_values(tiny | {"compare.tune": {"cellular.mcs": [16]}})
-    table = compare(scenario, progress=False)
-    assert set(table["contender"]) == {contender.name for contender in read_rules(scenario).contenders}
-    assert table["mean"].notna().all()
+def test_no_study_is_left_out():
+    assert SCENARIOS.keys() == {*SWEEPS, *TINY}
 
 
 def test_the_random_layouts(monkeypatch, capsys):
