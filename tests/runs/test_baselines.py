@@ -8,12 +8,11 @@ from scipy.stats import binom, binomtest
 
 from ncmi_analysis import load_run, verify, write_report
 from ncmi_ns3 import InputError, InputWarning, Scheme, register_scheme, run_slots, simulate
-from ncmi_ns3.runs import topology
 from ncmi_ns3.runs.trial import simulation, start_ns
 from ncmi_ns3.scenario.sections import Energy
 from ncmi_ns3.schemes import find_scheme, registry
-from ncmi_ns3.sim import NcmiHelper, load_ns3
 from ncmi_ns3.sim.measures.energy import cellular_energy
+from tests.runs.wifi_energy import wifi_energy_models
 from tests.sim.helpers import folder_of, row_of, scenario_of, tshark
 
 ALONE = {"schemes": ["fec"], "fec.unicast_repair": False}
@@ -161,14 +160,7 @@ def test_wifi_energy_is_that_of_ns3s_own_model(coordination, tolerance, tmp_path
     events = load_run(tmp_path / "out").events("batch").query("link == 'wifi' or event == 'complete'")
     off_s = events.groupby("node")["time_s"].max() + 0.238
     with simulation(scenario) as ns:
-        load_ns3("energy", "wifi")
-        net = topology.build(scenario)
-        NcmiHelper("batch").Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
-        phones, battery = ns.NodeContainer(), ns.BasicEnergySourceHelper()
-        for device in range(3):
-            phones.Add(net.wifi.Get(device).GetNode())
-        battery.Set("BasicEnergySourceInitialEnergyJ", ns.DoubleValue(100))
-        models = ns.WifiRadioEnergyModelHelper().Install(net.wifi, battery.Install(phones))
+        models = wifi_energy_models(ns, scenario)
         theirs = {}
         for device, end_s in off_s.sort_values().items():
             ns.Simulator.Stop(ns.Seconds(end_s - ns.Simulator.Now().GetSeconds()))

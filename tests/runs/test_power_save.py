@@ -6,9 +6,9 @@ import pytest
 
 from ncmi_analysis import load_run, verify
 from ncmi_ns3 import InputError
-from ncmi_ns3.runs import topology
-from ncmi_ns3.runs.trial import simulation, start_ns
-from ncmi_ns3.sim import NcmiHelper, load_ns3
+from ncmi_ns3.runs.trial import simulation
+from ncmi_ns3.sim import NcmiHelper
+from tests.runs.wifi_energy import wifi_energy_models
 from tests.sim.helpers import folder_of, row_of, scenario_of
 from tests.sim.script import Script
 
@@ -25,14 +25,7 @@ def test_wifi_energy_is_that_of_ns3s_own_model(folder):
     events, ours = run.events("batch"), run.devices("batch")
     off_s = events.query("link == 'wifi' or event == 'complete'").groupby("node")["time_s"].max() + 0.238
     with simulation(scenario) as ns:
-        load_ns3("energy", "wifi")
-        net = topology.build(scenario)
-        NcmiHelper("batch").Install(net.mbms, net.wifi, net.uplink).Start(ns.NanoSeconds(start_ns(scenario)))
-        phones, battery = ns.NodeContainer(), ns.BasicEnergySourceHelper()
-        for device in range(3):
-            phones.Add(net.wifi.Get(device).GetNode())
-        battery.Set("BasicEnergySourceInitialEnergyJ", ns.DoubleValue(100))
-        models = ns.WifiRadioEnergyModelHelper().Install(net.wifi, battery.Install(phones))
+        models = wifi_energy_models(ns, scenario)
 
         def joules_at(time_s):
             ns.Simulator.Stop(ns.Seconds(time_s - ns.Simulator.Now().GetSeconds()))
