@@ -31,8 +31,9 @@ def _sentences(plan: Plan) -> Iterable[str]:
             f"{len(plan.tuning_runs):,} runs that are not reported."
         )
         if not Quantity(goal.measure).is_service:
-            unless = f", unless it served {float(100 * rules.coverage):g}% of those that stayed"
-            yield f"A choice could not win if another served more devices{unless * (rules.coverage < 1)}."
+            enough = f", unless it served {float(100 * rules.coverage):g}% of those that stayed"
+            unless = enough if rules.coverage < 1 else ""
+            yield f"A choice could not win if another served more devices{unless}."
     yield (
         f"Results are {mean} means of {len(plan.grid.runs):,}{' other' * is_tuned} runs, in each of which "
         "all contenders have the same random streams."
